@@ -1,0 +1,63 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+/// <summary>
+/// Finds every span of a window whose CRC checks, without running the CRC from each start.
+/// With Z for the step that a zero byte causes, the span [s, e) checks exactly when P(e) = P(s) ^ Z^-s(FFFF), where
+/// P(j) is the exclusive or of Z^-i(byte i) over all i below j. That leaves a vectorised search for one value.
+/// </summary>
+internal sealed class CrcIndex
+{
+    // For each position: Z^-i of the 16 low nibbles, of the 16 high nibbles, and of the initial value.
+    private const int Row = 33;
+    private static readonly ushort[] Terms = BuildTerms();
+
+    private readonly ushort[] _prefix = new ushort[Window.Capacity + 1];
+    private int _count;
+
+    public void Build(ReadOnlySpan<byte> bytes)
+    {
+        ushort[] terms = Terms;
+        int sum = 0;
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            sum ^= terms[(i * Row) + (bytes[i] & 15)] ^ terms[(i * Row) + 16 + (bytes[i] >> 4)];
+            _prefix[i + 1] = (ushort)sum;
+        }
+
+        _count = bytes.Length;
+    }
+
+    /// <summary>The first end, from <paramref name="from"/> on, at which a frame from <paramref name="start"/> checks; or -1.</summary>
+    public int NextEnd(int start, int from)
+    {
+        int last = Math.Min(_count, start + Limits.MaxFrame);
+        if (from > last)
+        {
+            return -1;
+        }
+
+        ushort wanted = (ushort)(_prefix[start] ^ Terms[(start * Row) + 32]);
+        int found = _prefix.AsSpan(from, last - from + 1).IndexOf(wanted);
+        return found < 0 ? -1 : from + found;
+    }
+
+    private static ushort[] BuildTerms()
+    {
+        ushort[] terms = new ushort[Window.Capacity * Row];
+        for (int nibble = 0; nibble < 16; nibble++)
+        {
+            terms[nibble] = (ushort)nibble;
+            terms[16 + nibble] = (ushort)(nibble << 4);
+        }
+
+        terms[32] = Crc.Initial;
+        for (int i = Row; i < terms.Length; i++)
+        {
+            terms[i] = Crc.StepBack(terms[i - Row]);
+        }
+
+        return terms;
+    }
+}

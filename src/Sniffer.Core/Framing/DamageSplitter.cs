@@ -1,0 +1,148 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+/// <summary>Cuts what lies between intact frames into damaged frames and the noise around them.</summary>
+internal sealed class DamageSplitter(Window window, Timing timing, Habits habits, Recent recent)
+{
+    private const int LongestNoise = 256;
+
+    private readonly Suspects _suspects = new(habits, recent);
+
+    /// <summary>The first record in the first <paramref name="junk"/> bytes of the window.</summary>
+    public (int Length, FrameFacts Facts) Next(int junk)
+    {
+        ReadOnlySpan<byte> bytes = window.Bytes[..junk];
+        if (AsciiFrame(bytes) is { } ascii)
+        {
+            return ascii;
+        }
+
+        ReadOnlySpan<byte> burst = bytes[..BurstEnd(Math.Min(junk, Limits.MaxFrame))];
+        var noise = new FrameFacts { Status = FrameStatus.Noise };
+        if (habits.SpeaksAscii)
+        {
+            return (NoiseEnd(burst), noise);
+        }
+
+        // Deep in noise, a weak match is chance.
+        bool fresh = recent.Junk <= 2 * Limits.MaxFrame || timing.GapEvidence(0) >= Timing.Convincing;
+        int strays = fresh ? Math.Min(Stray.Leading(burst), burst.Length - 1) : -1;
+        for (int skip = strays; skip >= 0; skip--)
+        {
+            if (_suspects.Likely(burst[skip..]) is { } suspect)
+            {
+                return skip > 0 ? (skip, noise) : Damaged(suspect, bytes, burst.Length);
+            }
+        }
+
+        for (int skip = strays; skip >= 0; skip--)
+        {
+            if (_suspects.Possible(burst[skip..]) is { } suspect)
+            {
+                return skip > 0 ? (skip, noise) : Damaged(suspect, bytes, burst.Length);
+            }
+        }
+
+        return _suspects.Certain(burst) is { } certain ? Damaged(certain, bytes, burst.Length) : (NoiseEnd(burst), noise);
+    }
+
+    private int BurstEnd(int limit)
+    {
+        int at = window[0].Behind + 1;
+        while (at < limit && timing.GapEvidence(at) < Timing.Convincing)
+        {
+            at += window[at].Behind + 1;
+        }
+
+        return Math.Min(at, limit);
+    }
+
+    private int NoiseEnd(ReadOnlySpan<byte> burst)
+    {
+        int limit = Math.Min(burst.Length, LongestNoise);
+        for (int at = 1; at < limit; at++)
+        {
+            if (habits.SpeaksAscii ? Ascii.IsStart(burst[at]) : habits.KnowsUnit(burst[at]) && _suspects.Certain(burst[at..]) is not null)
+            {
+                return at;
+            }
+        }
+
+        return limit;
+    }
+
+    private (int, FrameFacts) Damaged(Suspect suspect, ReadOnlySpan<byte> junk, int burst)
+    {
+        int length = Extent(suspect, junk, burst);
+        int nominal = suspect.Nominal > 0 ? suspect.Nominal : Math.Max(length, Limits.MinFrame);
+        bool hinted = suspect.Hint.Kind != HintKind.None && length == suspect.Length;
+        return (length, new FrameFacts
+        {
+            Status = length < nominal ? FrameStatus.Truncated : FrameStatus.BadCrc,
+            Role = suspect.Role,
+            Unit = suspect.Unit,
+            Function = suspect.Function,
+            Hint = hinted ? suspect.Hint : Hint.FromCrc(junk[..length], nominal),
+        });
+    }
+
+    private int Extent(Suspect suspect, ReadOnlySpan<byte> junk, int burst)
+    {
+        if (suspect.Length > 0)
+        {
+            return Math.Min(suspect.Length, burst);
+        }
+
+        // A host that stalls puts a pause into a frame; if the rest follows and nothing else does, it is one frame.
+        bool restFollows = suspect.Nominal > burst && suspect.Nominal <= junk.Length && Stray.AreAll(junk[suspect.Nominal..])
+            && !Stray.AreAll(junk[burst..suspect.Nominal]) && _suspects.Likely(junk[burst..]) is null;
+        int end = restFollows ? suspect.Nominal : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst) : burst;
+        if (end == suspect.Nominal && Crc.TryLocateError(junk[..end], 1, out _, out _))
+        {
+            return end;
+        }
+
+        // A collision or an inserted byte makes a frame longer, which only the clock can show.
+        if (end < burst && !Stray.AreAll(junk[end..burst]) && timing.GapEvidence(end) <= -3)
+        {
+            end = burst;
+        }
+
+        for (int at = 2; at < end; at++)
+        {
+            if (habits.KnowsUnit(junk[at]) && timing.GapEvidence(at) > -3 && _suspects.Certain(junk[at..]) is not null)
+            {
+                return at;
+            }
+        }
+
+        return end;
+    }
+
+    /// <summary>A colon and hex digits, up to the line end or the next colon.</summary>
+    private (int, FrameFacts)? AsciiFrame(ReadOnlySpan<byte> junk)
+    {
+        int digits = Ascii.Digits(junk);
+        if (digits < (habits.SpeaksAscii ? 2 : 8))
+        {
+            return null;
+        }
+
+        int length = 1 + digits;
+        while (length < Math.Min(junk.Length, Limits.MaxAsciiFrame) && !Ascii.IsEnd(junk[..length]) && !Ascii.IsStart(junk[length]))
+        {
+            length++;
+        }
+
+        byte unit = Ascii.ByteAt(junk, 0);
+        return (length, new FrameFacts
+        {
+            Status = Ascii.IsEnd(junk[..length]) ? FrameStatus.BadCrc : FrameStatus.Truncated,
+            Mode = Mode.Ascii,
+            Role = recent.OpenRequest.StartsWith(unit) ? Role.Response : Role.Request,
+            Unit = unit,
+            Function = digits >= 4 ? (byte)(Ascii.ByteAt(junk, 1) & ~Limits.ExceptionFlag) : null,
+        });
+    }
+}

@@ -1,0 +1,144 @@
+using System.Buffers.Binary;
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+/// <summary>What this bus usually carries, learnt from intact frames only, in fixed memory.</summary>
+internal sealed class Habits
+{
+    /// <summary>The length of a read request or a single write, with its CRC.</summary>
+    public const int PollLength = 8;
+
+    private const int Slots = 4096;
+    private const int MostPolls = 256;
+
+    private readonly bool[] _units = new bool[256];
+    private readonly bool[] _functions = new bool[256];
+    private readonly byte[] _answeredBy = new byte[256];
+    private readonly long[] _latency = new long[256];
+
+    // Hashes that overwrite each other when they collide: forgetting costs a little evidence and nothing more.
+    private readonly uint[] _seen = new uint[Slots];
+    private readonly List<ulong> _polls = [];
+    private readonly Dictionary<ulong, ulong> _successors = [];
+    private ulong _lastPoll;
+    private int _oldestPoll;
+    private float _junkRate = 1f / 512;
+
+    public long Frames { get; private set; }
+
+    public bool SpeaksAscii { get; private set; }
+
+    /// <summary>The surprise, in bits, of finding anything between two frames.</summary>
+    public float JunkCost => Math.Clamp(-MathF.Log2(_junkRate), 2, 9);
+
+    /// <summary>Recent requests of <see cref="PollLength"/> bytes, first byte lowest.</summary>
+    public List<ulong> Polls => _polls;
+
+    /// <summary>The poll that followed the last one in the previous cycle; 0 if there is none.</summary>
+    public ulong NextPoll => _successors.GetValueOrDefault(_lastPoll);
+
+    public bool KnowsUnit(byte unit) => _units[unit];
+
+    public bool KnowsFunction(byte function) => _functions[function & ~Limits.ExceptionFlag];
+
+    public bool IsHeader(ReadOnlySpan<byte> bytes) => KnowsUnit(bytes[0]) && (bytes.Length < 2 || KnowsFunction(bytes[1]));
+
+    public bool KnowsRequest(ReadOnlySpan<byte> frame) => Has(RequestKey(frame));
+
+    /// <summary>This function has been seen at this length in this role.</summary>
+    public bool KnowsLength(byte function, Role role, int length) => Has(LengthKey(-1, function, role, length));
+
+    public bool KnowsReply(byte unit, byte function, int length) => Has(LengthKey(unit, function, Role.Response, length));
+
+    /// <summary>Some devices take requests on a general address and reply with their own.</summary>
+    public bool Answers(byte replier, byte asked) => replier == asked || (replier != 0 && _answeredBy[asked] == replier);
+
+    /// <summary>The slowest of the unit's recent replies; 0 if none was timed.</summary>
+    public long Latency(byte unit) => _latency[unit];
+
+    public void LearnFrame(Frame frame, bool followsJunk)
+    {
+        ReadOnlySpan<byte> message = frame.MessageBytes;
+        Frames++;
+        _units[message[0]] = true;
+        _functions[message[1] & ~Limits.ExceptionFlag] = true;
+        _junkRate += ((followsJunk ? 1 : 1f / 512) - _junkRate) / 32;
+        SpeaksAscii = frame.Facts.Mode == Mode.Ascii;
+        if (frame.Facts.RoleIsInferred)
+        {
+            return;
+        }
+
+        if (frame.Facts.Role == Role.Request)
+        {
+            LearnRequest(frame.Bytes);
+        }
+        else
+        {
+            Add(LengthKey(message[0], message[1], Role.Response, message.Length));
+        }
+    }
+
+    /// <summary>A reply confirms the roles of both frames, which their bytes may have left open.</summary>
+    public void LearnExchange(Frame request, Frame reply, long? latency)
+    {
+        ReadOnlySpan<byte> asked = request.MessageBytes, answer = reply.MessageBytes;
+        _answeredBy[asked[0]] = answer[0];
+        if (latency is { } time)
+        {
+            _latency[asked[0]] = Math.Max(Math.Max(time, 1), _latency[asked[0]] - (_latency[asked[0]] / 32));
+        }
+
+        if (request.Facts.RoleIsInferred)
+        {
+            LearnRequest(request.Bytes);
+            Add(LengthKey(-1, asked[1], Role.Request, asked.Length));
+            Add(LengthKey(-1, answer[1], Role.Response, answer.Length));
+        }
+    }
+
+    private static uint RequestKey(ReadOnlySpan<byte> frame) =>
+        Mix(((ulong)BinaryPrimitives.ReadUInt32LittleEndian(frame) << 32)
+            ^ BinaryPrimitives.ReadUInt32LittleEndian(frame[^4..]) ^ ((ulong)frame.Length << 23));
+
+    private static uint LengthKey(int unit, byte function, Role role, int length) =>
+        Mix(~(((ulong)(unit + 1) << 32) | ((ulong)function << 24) | ((ulong)role << 16) | (uint)length));
+
+    private static uint Mix(ulong key) => (uint)(((key ^ (key >> 29)) * 0x9E3779B97F4A7C15) >> 32) | 1;
+
+    private bool Has(uint key) => _seen[key >> 20] == key;
+
+    private void Add(uint key) => _seen[key >> 20] = key;
+
+    private void LearnRequest(ReadOnlySpan<byte> frame)
+    {
+        Add(RequestKey(frame));
+        if (frame.Length != PollLength)
+        {
+            return;
+        }
+
+        ulong poll = BinaryPrimitives.ReadUInt64LittleEndian(frame);
+        if (_lastPoll != 0)
+        {
+            _successors[_lastPoll] = poll;
+        }
+
+        _lastPoll = poll;
+        if (!_successors.TryAdd(poll, 0))
+        {
+            return;
+        }
+
+        if (_polls.Count < MostPolls)
+        {
+            _polls.Add(poll);
+            return;
+        }
+
+        _successors.Remove(_polls[_oldestPoll]);
+        _polls[_oldestPoll] = poll;
+        _oldestPoll = (_oldestPoll + 1) % MostPolls;
+    }
+}

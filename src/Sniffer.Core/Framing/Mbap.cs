@@ -1,0 +1,55 @@
+using System.Buffers.Binary;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Framing;
+
+/// <summary>
+/// The header of Modbus/TCP and Modbus/UDP (Modbus Messaging on TCP/IP V1.0b, 3.1.3).
+/// <code>
+/// | transaction id (2) | protocol, 0 (2) | bytes that follow (2) | unit | PDU |
+/// </code>
+/// </summary>
+internal static class Mbap
+{
+    public const int Port = 502;
+
+    /// <summary>The length of the message that starts so: 0 if it is none, -1 if too few bytes are there to tell.</summary>
+    public static int LengthOf(ReadOnlySpan<byte> start)
+    {
+        if (start.Length < Frame.MbapHeader + Shape.HeaderLength)
+        {
+            return -1;
+        }
+
+        int length = BinaryPrimitives.ReadUInt16BigEndian(start[4..]);
+        bool plausible = start[2] == 0 && start[3] == 0 && length is >= Shape.HeaderLength and <= Limits.MaxFrame
+            && (start[7] & ~Limits.ExceptionFlag) != 0;
+        return plausible ? Frame.MbapHeader + length : 0;
+    }
+
+    /// <summary>Makes a record of a chunk that the source has already cut.</summary>
+    public static void Load(Frame frame, in Chunk chunk)
+    {
+        ReadOnlySpan<byte> bytes = chunk.Bytes;
+        int length = LengthOf(bytes);
+        FrameStatus status = length == bytes.Length ? FrameStatus.Ok : length > bytes.Length ? FrameStatus.Truncated : FrameStatus.Noise;
+        bool headed = status != FrameStatus.Noise;
+        frame.Load(bytes, new FrameFacts
+        {
+            Status = status,
+            Mode = Mode.Mbap,
+            Role = !headed ? Role.Unknown : chunk.Direction == Role.Response ? Role.Response : Role.Request,
+            Unit = headed ? bytes[6] : null,
+            Function = headed ? (byte)(bytes[7] & ~Limits.ExceptionFlag) : null,
+            Hint = status == FrameStatus.Truncated ? new Hint(HintKind.CutShort, length) : default,
+            Channel = chunk.Channel,
+            Direction = chunk.Direction,
+            Server = chunk.Server,
+            Start = chunk.Time,
+            End = chunk.Time,
+            Resolution = Nanos.Microsecond,
+        });
+        frame.Reads.Add(new ReadPiece(bytes.Length, chunk.Time, false, chunk.Direction));
+    }
+}

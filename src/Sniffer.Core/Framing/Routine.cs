@@ -1,0 +1,141 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+internal enum Outlook
+{
+    /// <summary>The window starts with a frame that nothing rivals.</summary>
+    Frame,
+
+    /// <summary>It starts as expected, and more bytes will tell.</summary>
+    Wait,
+
+    /// <summary>Everything has to be weighed.</summary>
+    Doubt,
+}
+
+/// <summary>Knows what a healthy bus sends next. That spares most frames the weighing, and tells when to wait.</summary>
+internal sealed class Routine(Window window, Timing timing, Habits habits, Recent recent)
+{
+    private readonly byte[] _scratch = new byte[Limits.MaxFrame];
+
+    /// <param name="settled">Bytes that belong to those in the window would have arrived by now.</param>
+    /// <param name="frame">The frame at the head, if there is one.</param>
+    public Outlook Look(bool settled, out Candidate frame)
+    {
+        frame = default;
+        ReadOnlySpan<byte> bytes = window.Bytes, open = recent.OpenRequest;
+        if (recent.Junk > 0 || !habits.IsHeader(bytes))
+        {
+            return Outlook.Doubt;
+        }
+
+        if (bytes.Length < Limits.MinFrame)
+        {
+            return Outlook.Wait;
+        }
+
+        Role role = !open.IsEmpty && bytes[0] == open[0] && (bytes[1] & ~Limits.ExceptionFlag) == open[1] ? Role.Response : Role.Request;
+        int length = CandidateFinder.RuleLength(bytes, role);
+        if (length == 0 || length > Limits.MaxFrame || !IsUnbroken(Math.Min(length, bytes.Length)))
+        {
+            return Outlook.Doubt;
+        }
+
+        if (length > bytes.Length)
+        {
+            // A reply that was cut short would hide the frames after it; the weighing finds them once they settle.
+            bool due = role == Role.Response && length == Reply.LengthFor(new Message(open, Role.Request)) + Crc.Length;
+            return due || bytes.Length < Habits.PollLength ? Outlook.Wait : Outlook.Doubt;
+        }
+
+        bool either = length == CandidateFinder.RuleLength(bytes, role == Role.Request ? Role.Response : Role.Request);
+        if (!Crc.Checks(bytes[..length]) || !IsExpected(bytes[..length], role, either))
+        {
+            return Outlook.Doubt;
+        }
+
+        frame = new Candidate { To = length, End = length, Role = role, RoleIsInferred = either };
+        return (bytes.Length - length) switch
+        {
+            0 => settled ? Outlook.Frame : Outlook.Wait,
+            1 => settled ? Outlook.Doubt : Outlook.Wait,
+            _ => bytes[length] != 0 && habits.IsHeader(bytes[length..]) && !habits.IsHeader(bytes[(length - 1)..])
+                ? Outlook.Frame
+                : Outlook.Doubt,
+        };
+    }
+
+    /// <summary>Bytes that are still to come could make a better reading of this frame's bytes.</summary>
+    public bool MayChange(in Candidate frame)
+    {
+        ReadOnlySpan<byte> bytes = window.Bytes;
+        if (frame.Mode == Mode.Ascii)
+        {
+            return false;
+        }
+
+        return MayBePayload(frame.Start) || MayGrow(frame) || (frame.End < bytes.Length
+            && timing.GapEvidence(frame.End) < Timing.Convincing && bytes.Length - frame.End < Limits.MaxFrame
+            && !habits.IsHeader(bytes[frame.End..]) && !Stray.AreAll(bytes[frame.End..])
+            && (frame.IsFreeLength || habits.IsHeader(bytes[(frame.End - 1)..])));
+    }
+
+    /// <summary>The unexplained bytes before this place may be the head of a long frame that is still arriving.</summary>
+    private bool MayBePayload(int start)
+    {
+        int head = start;
+        while (head > 0 && timing.GapEvidence(head) < Timing.Convincing + 2)
+        {
+            head--;
+        }
+
+        return start - head >= Shape.HeaderLength && !Stray.AreAll(window.Bytes[head..start])
+            && window.Count - head < Limits.MaxFrame && timing.GapEvidence(start) < Timing.Convincing;
+    }
+
+    /// <summary>The frame is out of turn, and in the role that is due it would be longer.</summary>
+    private bool MayGrow(in Candidate frame)
+    {
+        ReadOnlySpan<byte> bytes = window.Bytes[frame.From..], open = recent.OpenRequest;
+        if (frame.Role == Role.Request)
+        {
+            return open.StartsWith(bytes[..2]) && CandidateFinder.RuleLength(bytes, Role.Response) is int length
+                && length > bytes.Length && length == Reply.LengthFor(new Message(open, Role.Request)) + Crc.Length;
+        }
+
+        var reply = new Message(frame.MessageIn(window.Bytes, _scratch), Role.Response);
+        bool due = !open.IsEmpty && Reply.Compare(new Message(open, Role.Request), reply) is Mismatch.None or Mismatch.Unit;
+        return !due && !habits.KnowsReply(bytes[0], bytes[1], reply.Bytes.Length)
+            && CandidateFinder.RuleLength(bytes, Role.Request) > bytes.Length;
+    }
+
+    private bool IsExpected(ReadOnlySpan<byte> frame, Role role, bool either)
+    {
+        var message = new Message(frame[..^Crc.Length], role);
+        if (role == Role.Request)
+        {
+            // A frame that ends in a zero also checks without it.
+            return habits.KnowsRequest(frame) ? !either || recent.OpenRequest.IsEmpty
+                : !either && frame[^1] != 0 && Legality.Of(message) == Violation.None;
+        }
+
+        long? silence = timing.IsTimed ? timing.EndOf(0) - recent.RequestEnd : null;
+        return Reply.Compare(new Message(recent.OpenRequest, Role.Request), message) == Mismatch.None
+            && (!either || Turn.IsPrompt(silence, habits.Latency(frame[0])))
+            && (frame[^1] != 0 || !frame.StartsWith(recent.OpenRequest));
+    }
+
+    private bool IsUnbroken(int length)
+    {
+        for (int at = window[0].Behind + 1; at < length; at += window[at].Behind + 1)
+        {
+            if (timing.GapEvidence(at) >= Timing.Convincing)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,193 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+/// <summary>What some bytes that fail their CRC probably were.</summary>
+/// <param name="Role">The probable role.</param>
+/// <param name="Unit">The probable unit.</param>
+/// <param name="Function">The probable function.</param>
+/// <param name="Nominal">The length that it should have had; 0 if no rule tells.</param>
+internal readonly record struct Suspect(Role Role, byte Unit, byte Function, int Nominal)
+{
+    /// <summary>The bytes that it has, where the match itself shows that; else 0.</summary>
+    public int Length { get; init; }
+
+    public Hint Hint { get; init; }
+}
+
+/// <summary>Recognises damaged frames by what the bus was expected to carry.</summary>
+internal sealed class Suspects(Habits habits, Recent recent)
+{
+    private const int ExceptionLength = 5;
+
+    /// <summary>A match good enough to be believed in the middle of noise, or to end the frame before it.</summary>
+    public Suspect? Certain(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.Length < 4 || !(habits.KnowsUnit(bytes[0]) && habits.KnowsFunction(bytes[1])))
+        {
+            return null;
+        }
+
+        return AsPoll(bytes, 5) ?? AsReply(bytes, 3);
+    }
+
+    /// <summary>The best match for a burst that starts with these bytes and ends with them at the latest.</summary>
+    public Suspect? Likely(ReadOnlySpan<byte> burst)
+    {
+        bool echoDue = Function.Of(recent.OpenRequest) is { IsEchoed: true };
+        return (echoDue ? AsReply(burst, 3) : null) ?? AsPoll(burst, 4) ?? AsReply(burst, 2) ?? ByHeader(burst);
+    }
+
+    /// <summary>A match that rests on one or two bytes, or on the shape alone.</summary>
+    public Suspect? Possible(ReadOnlySpan<byte> burst) => Repaired(burst) ?? Stump(burst) ?? Stranger(burst);
+
+    /// <summary>A known poll with a byte or two changed, a byte lost, or its end lost.</summary>
+    private Suspect? AsPoll(ReadOnlySpan<byte> bytes, int leastPrefix)
+    {
+        const int Whole = Habits.PollLength;
+        int length = Math.Min(bytes.Length, Whole);
+        if (length < 3 || !(habits.KnowsUnit(bytes[0]) || habits.KnowsFunction(bytes[0]) || habits.KnowsFunction(bytes[1])))
+        {
+            return null;
+        }
+
+        Span<byte> padded = stackalloc byte[Whole];
+        bytes[..length].CopyTo(padded);
+        ulong heard = BinaryPrimitives.ReadUInt64LittleEndian(padded);
+        (int Matches, ulong Poll, int Length, Hint Hint) best = default;
+        foreach (ulong poll in habits.Polls)
+        {
+            int prefix = Math.Min(length, BitOperations.TrailingZeroCount(heard ^ poll) / 8);
+            int same = length == Whole ? SameBytes(heard, poll) : 0;
+            bool lostOne = length >= Whole - 1 && prefix < Whole - 1
+                && ((heard << 8) ^ poll) >> (8 * (prefix + 1)) == 0;
+            if (lostOne && best.Matches < Whole - 1)
+            {
+                best = (Whole - 1, poll, Whole - 1, new Hint(HintKind.ByteMissing, prefix, (byte)(poll >> (8 * prefix))));
+            }
+            else if (same is >= Whole - 2 and < Whole && same > best.Matches)
+            {
+                best = (same, poll, Whole, default);
+            }
+            else if (prefix >= Math.Min(leastPrefix, length) && prefix > best.Matches && prefix < Whole)
+            {
+                // Only the end of the burst shows that it was cut there, rather than garbled from there on.
+                best = (prefix, poll, prefix == bytes.Length ? prefix : 0, default);
+            }
+        }
+
+        return best.Matches == 0 ? null
+            : new Suspect(Role.Request, (byte)best.Poll, (byte)(best.Poll >> 8), Whole) { Length = best.Length, Hint = best.Hint };
+    }
+
+    private static int SameBytes(ulong a, ulong b)
+    {
+        const ulong Low = 0x7F7F7F7F7F7F7F7F;
+        ulong difference = a ^ b;
+        return BitOperations.PopCount(~(((difference & Low) + Low) | difference | Low));
+    }
+
+    /// <summary>The reply that the open request calls for: its first three bytes are known.</summary>
+    private Suspect? AsReply(ReadOnlySpan<byte> bytes, int leastMatches)
+    {
+        if (recent.OpenRequest.IsEmpty || bytes.Length < 2 || recent.OpenRequest[0] == Limits.Broadcast)
+        {
+            return null;
+        }
+
+        var request = new Message(recent.OpenRequest, Role.Request);
+        byte unit = request.Bytes[0], function = request.Bytes[1];
+        int length = Reply.LengthFor(request);
+        int third = request.Function is { Reads: true } ? length - 3 : Reply.EchoedBytes(request) > 0 ? request.Bytes[2] : -1;
+        var reply = new Suspect(Role.Response, unit, function, length > 0 ? length + Crc.Length : 0);
+        if (bytes[0] == unit && bytes[1] == (function | Limits.ExceptionFlag))
+        {
+            // Unless the flag itself is the damage.
+            bool flagIsDamage = bytes.Length >= reply.Nominal && reply.Nominal > 0 && bytes[2] == third;
+            return flagIsDamage ? reply : reply with { Nominal = ExceptionLength };
+        }
+
+        int matches = (bytes[0] == unit ? 1 : 0) + (bytes[1] == function ? 1 : 0) + (bytes.Length > 2 && bytes[2] == third ? 1 : 0);
+        if (matches >= leastMatches)
+        {
+            return length > 0 ? reply : reply with { Nominal = CandidateFinder.RuleLength(bytes, Role.Response) };
+        }
+
+        bool lostFirstOrSecond = bytes[1] == third && (bytes[0] == unit || bytes[0] == function);
+        return leastMatches < 3 && lostFirstOrSecond ? reply with { Length = reply.Nominal - 1 } : null;
+    }
+
+    private Suspect? ByHeader(ReadOnlySpan<byte> burst) =>
+        burst.Length >= 3 && habits.IsHeader(burst) ? ByRule(burst, burst.Length) : null;
+
+    /// <summary>Reads the header as it stands, in the role whose length comes closest.</summary>
+    private Suspect ByRule(ReadOnlySpan<byte> bytes, int length)
+    {
+        int request = CandidateFinder.RuleLength(bytes, Role.Request);
+        int response = CandidateFinder.RuleLength(bytes, Role.Response);
+        Role due = recent.RequestWasDamaged ? Role.Response : Role.Request;
+        Role role = request == response ? due
+            : request == 0 ? Role.Response
+            : length < Math.Min(request, response) ? due
+            : Math.Abs(request - length) <= 1 || Math.Abs(request - length) < Math.Abs(response - length) && length < request + 3 ? Role.Request
+            : response > length || response > request || response == length ? Role.Response
+            : Role.Request;
+        int nominal = role == Role.Request ? request : response;
+        return new Suspect(role, bytes[0], (byte)(bytes[1] & ~Limits.ExceptionFlag), nominal > Limits.MaxFrame ? 0 : nominal);
+    }
+
+    /// <summary>One flipped bit turns the whole burst into a well-formed frame.</summary>
+    private Suspect? Repaired(ReadOnlySpan<byte> burst)
+    {
+        if (burst.Length is < Limits.MinFrame or > Limits.MaxFrame || !Crc.TryLocateError(burst, 1, out int offset, out byte bit))
+        {
+            return null;
+        }
+
+        Span<byte> repaired = stackalloc byte[burst.Length];
+        burst.CopyTo(repaired);
+        repaired[offset] ^= bit;
+        Suspect suspect = ByRule(repaired, burst.Length);
+        return suspect.Nominal == burst.Length ? suspect : null;
+    }
+
+    /// <summary>The first byte or two of the frame that was due, and nothing else.</summary>
+    private Suspect? Stump(ReadOnlySpan<byte> burst)
+    {
+        if (burst.Length > 2 || Stray.Is(burst[0]))
+        {
+            return null;
+        }
+
+        if (recent.OpenRequest.StartsWith(burst))
+        {
+            int length = Reply.LengthFor(new Message(recent.OpenRequest, Role.Request));
+            return new Suspect(Role.Response, burst[0], recent.OpenRequest[1], Math.Max(length + Crc.Length, ExceptionLength));
+        }
+
+        ulong poll = habits.NextPoll;
+        bool due = poll != 0 && burst[0] == (byte)poll && (burst.Length == 1 || burst[1] == (byte)(poll >> 8));
+        return due ? new Suspect(Role.Request, burst[0], (byte)(poll >> 8), Habits.PollLength) : null;
+    }
+
+    /// <summary>A unit not heard before needs the exact length, or early on a common function's legal header.</summary>
+    private Suspect? Stranger(ReadOnlySpan<byte> burst)
+    {
+        if (burst.Length <= Limits.MinFrame || burst[0] > Limits.MaxUnit || Function.Find(burst[1] & ~Limits.ExceptionFlag) is not { } function)
+        {
+            return null;
+        }
+
+        Suspect suspect = ByRule(burst, burst.Length);
+        if (suspect.Nominal == burst.Length)
+        {
+            return Legality.Of(new Message(burst[..^Crc.Length], suspect.Role)) == Violation.None ? suspect : null;
+        }
+
+        bool early = habits.Frames < 8 && recent.Junk < Limits.MaxFrame && burst[0] != Limits.Broadcast;
+        bool legal = suspect.Role == Role.Request || function.Table.HoldsBits() || burst[2] % 2 == 0;
+        return early && legal && function.Table is > Table.None and <= Table.Input && suspect.Nominal > burst.Length ? suspect : null;
+    }
+}

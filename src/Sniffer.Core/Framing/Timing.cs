@@ -1,0 +1,183 @@
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Framing;
+
+/// <summary>
+/// What the arrival of reads says about the wire. No adapter is assumed: intact frames show how pauses and read
+/// edges fall inside frames and between them, and that ratio is the evidence for later, doubtful places.
+/// </summary>
+internal sealed class Timing(Window window, SourceInfo source)
+{
+    /// <summary>Evidence, in bits, from which a place counts as a gap, or with the other sign as no gap.</summary>
+    public const float Convincing = 5;
+
+    private const int Samples = 64;
+    private const float MostEvidence = 12;
+
+    /// <summary>The usual latency timer of USB adapters.</summary>
+    private const long UsbLatency = 16 * Nanos.Millisecond;
+
+    // Places seen inside frames and between them, by kind, starting from a weak belief that fits any adapter.
+    private readonly float[] _inside = [16, 8, 0.2f, 0.5f, 0.1f, 0.5f, 0.3f];
+    private readonly float[] _between = [0.4f, 0.1f, 0.2f, 1, 1, 0.1f, 0.5f];
+    private readonly float[] _evidence = [-1, -2, 3, 4, 6, 0, 3];
+    private readonly RecentSamples _paces = new(Samples);
+    private readonly RecentSamples _uncertainties = new(Samples);
+    private long _given = source.Settings?.CharacterTime ?? 0;
+    private long _measured;
+    private long _frames;
+
+    private enum Place
+    {
+        InsideRead,
+        BackToBack,
+        OverCharacterGap,
+        OverFrameGap,
+        LongSilence,
+        AfterFullRead,
+        Untimed,
+    }
+
+    public bool IsTimed { get; } = source.IsTimed;
+
+    /// <summary>From the line settings, else measured inside intact frames; 0 if neither.</summary>
+    public long KnownCharacterTime => source.Medium == Medium.Network ? 0 : _given > 0 ? _given : _measured;
+
+    /// <summary>For working byte times back. A network has no character time.</summary>
+    public long CharacterTime => KnownCharacterTime > 0 || source.Medium == Medium.Network
+        ? KnownCharacterTime
+        : LineSettings.Default.CharacterTime;
+
+    /// <summary>How far off an interval may be.</summary>
+    public long Resolution { get; private set; } = UsbLatency;
+
+    /// <summary>The longest that an adapter keeps the rest of a frame back: its timer, or a 64-byte packet.</summary>
+    public long LongestPause => (3 * UsbLatency) + (64 * CharacterTime);
+
+    public void Retune(LineSettings settings) => _given = settings.CharacterTime;
+
+    /// <summary>log2 of how much likelier the arrival of this byte is at the start of a frame than inside one.</summary>
+    public float GapEvidence(int position)
+    {
+        ref readonly Arrival arrival = ref window[position];
+        if (!arrival.StartsRead)
+        {
+            return _evidence[(int)Place.InsideRead];
+        }
+
+        Role before = position > 0 ? window[position - 1].Direction : window.Before.Direction;
+        return before != arrival.Direction ? MostEvidence : _evidence[(int)PlaceOf(position)];
+    }
+
+    /// <summary>When the byte's stop bit ended, if the bytes of its read came back to back.</summary>
+    public long EndOf(int position) => window[position].Time - (window[position].Behind * CharacterTime);
+
+    /// <summary>Learns from the intact frame at the head of the window.</summary>
+    public void Learn(int length, bool followsFrame)
+    {
+        _frames++;
+        if (IsTimed && _given == 0)
+        {
+            MeasurePace(length);
+        }
+
+        int edges = 0;
+        long uncertainty = 0;
+        for (int at = window[0].Behind + 1; at < length; at += window[at].Behind + 1)
+        {
+            _inside[(int)PlaceOf(at)]++;
+            edges++;
+
+            // The frame had no pause here, so whatever the stamps show is theirs.
+            uncertainty = Math.Max(uncertainty, Math.Max(Math.Abs(Slack(at)), HeldFor(at)));
+        }
+
+        _inside[(int)Place.InsideRead] += length - 1 - edges;
+        if (followsFrame)
+        {
+            _between[(int)PlaceOf(0)]++;
+        }
+
+        // Two frames in one read had a silence between them that the read hid.
+        _uncertainties.Add(window[0].StartsRead ? Math.Max(uncertainty, HeldFor(0)) : UsbLatency);
+        if (_frames <= Samples / 4 || _frames % Samples == 0)
+        {
+            Update();
+        }
+    }
+
+    /// <summary>An adapter that hands over several bytes at once kept the first at least this long, and may keep any.</summary>
+    private long HeldFor(int position) => window[position].Behind == 0 ? 0 : Math.Clamp(
+        window[position].Behind * CharacterTime, Nanos.Millisecond, UsbLatency);
+
+    /// <summary>The part of the time since the last read that this read's own bytes do not fill.</summary>
+    private long Slack(int position) => window.IntervalAt(position) - ((window[position].Behind + 1L) * CharacterTime);
+
+    private Place PlaceOf(int position)
+    {
+        if (!window[position].StartsRead)
+        {
+            return Place.InsideRead;
+        }
+
+        if (window.Offset + position == 0)
+        {
+            return Place.LongSilence;
+        }
+
+        long slack = IsTimed ? Slack(position) : 0;
+        return slack > 2 * UsbLatency + LineSettings.FrameGap(CharacterTime) ? Place.LongSilence
+            : window[position].FollowsFullRead ? Place.AfterFullRead
+            : !IsTimed ? Place.Untimed
+            : slack >= LineSettings.FrameGap(CharacterTime) ? Place.OverFrameGap
+            : slack >= LineSettings.CharacterGap(CharacterTime) ? Place.OverCharacterGap
+            : Place.BackToBack;
+    }
+
+    /// <summary>A read that was busy with this frame from start to end took one character time for each byte.</summary>
+    private void MeasurePace(int length)
+    {
+        bool added = false;
+        for (int at = window[0].Behind + 1; at < length; at += window[at].Behind + 1)
+        {
+            int bytes = window[at].Behind + 1;
+            if (at + bytes < length)
+            {
+                _paces.Add(window.IntervalAt(at) / bytes);
+                added = true;
+            }
+        }
+
+        if (added && (_frames <= Samples || _frames % Samples == 0 || _measured == 0))
+        {
+            _measured = Math.Min(_paces.Quantile(0.5), new LineSettings(300).CharacterTime);
+        }
+    }
+
+    private void Update()
+    {
+        float inside = _inside.Sum(), between = _between.Sum();
+        for (int place = 0; place < _evidence.Length; place++)
+        {
+            // A kind of place that has hardly been seen keeps its first estimate.
+            if (_inside[place] + _between[place] >= 4)
+            {
+                float ratio = _between[place] / between / (_inside[place] / inside);
+                _evidence[place] = Math.Clamp(MathF.Log2(ratio), -MostEvidence, MostEvidence);
+            }
+        }
+
+        if (between > 4096)
+        {
+            for (int place = 0; place < _evidence.Length; place++)
+            {
+                _inside[place] = (_inside[place] / 2) + 0.1f;
+                _between[place] = (_between[place] / 2) + 0.1f;
+            }
+        }
+
+        long floor = source.Medium == Medium.Serial ? Nanos.Microsecond : UsbLatency;
+        Resolution = source.Medium == Medium.Network ? Nanos.Microsecond : Math.Max(floor, _uncertainties.Quantile(0.95));
+    }
+}

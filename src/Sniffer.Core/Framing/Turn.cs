@@ -1,0 +1,85 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+/// <summary>How well one frame follows another, in bits: masters and slaves take turns.</summary>
+internal static class Turn
+{
+    private const float Fits = 14;
+
+    /// <summary>A reply within this time is prompt, whatever is known of the unit.</summary>
+    private const long Prompt = 50 * Nanos.Millisecond;
+
+    /// <summary>Few masters give up on a reply sooner than this.</summary>
+    private const long ShortestTimeout = 25 * Nanos.Millisecond;
+
+    /// <summary>Few devices take longer than this, and few masters wait less.</summary>
+    private const long UsualTimeout = 250 * Nanos.Millisecond;
+
+    /// <param name="request">The request before, if it still awaits a reply; else empty.</param>
+    /// <param name="between">The bytes between the two.</param>
+    /// <param name="next">The frame that follows.</param>
+    /// <param name="silence">The time between the two, if the source is timed.</param>
+    /// <param name="habits">What the bus usually does.</param>
+    public static float Gain(
+        ReadOnlySpan<byte> request, ReadOnlySpan<byte> between, in Message next, long? silence, Habits habits)
+    {
+        bool clear = Stray.AreAll(between);
+        bool isOpen = !request.IsEmpty && (clear || !Resembles(between, request));
+        if (next.Role == Role.Request)
+        {
+            bool unawaited = isOpen && clear && new Message(request, Role.Request).ExpectsReply;
+            return !unawaited ? 0 : silence < ShortestTimeout ? -6 : -1;
+        }
+
+        if (!isOpen)
+        {
+            // Its request may be the damaged bytes before it.
+            return !clear && request.IsEmpty && Resembles(between, next.Bytes) ? 1 : -4;
+        }
+
+        Mismatch mismatch = Reply.Compare(new Message(request, Role.Request), next);
+        if (habits.Answers((byte)next.Unit, request[0]))
+        {
+            mismatch &= ~Mismatch.Unit;
+        }
+
+        bool couldAsk = next.Function is null ? !next.IsException : new Message(next.Bytes, Role.Request).IsWellFormed;
+        return mismatch switch
+        {
+            Mismatch.None => couldAsk ? Fits - Lateness(silence, habits.Latency(request[0])) : Fits,
+            Mismatch.Unit or Mismatch.Length or Mismatch.Broadcast when !couldAsk => 4,
+
+            // It could as well be the next request, unless the master would have had no time to give up.
+            _ => mismatch is Mismatch.Unit or Mismatch.Echo && silence < ShortestTimeout && next.Function is not null ? -3 : -8,
+        };
+    }
+
+    public static bool IsPrompt(long? silence, long usualLatency) => !(silence > Math.Max(Prompt, 2 * usualLatency));
+
+    /// <summary>A frame that could be the reply or the master's next try is the less a reply the later it comes.</summary>
+    private static float Lateness(long? silence, long usualLatency)
+    {
+        if (IsPrompt(silence, usualLatency))
+        {
+            return 0;
+        }
+
+        long overdue = usualLatency == 0 ? UsualTimeout : Math.Max(Prompt * 3 / 2, 4 * usualLatency);
+        return silence > overdue ? Fits + 3 : Fits - 4;
+    }
+
+    /// <summary>The bytes start like a damaged frame of this unit and function.</summary>
+    private static bool Resembles(ReadOnlySpan<byte> junk, ReadOnlySpan<byte> message)
+    {
+        for (int at = 0; at < junk.Length && at <= Stray.Leading(junk); at++)
+        {
+            if (junk[at] == message[0] || junk[at..Math.Min(junk.Length, at + 2)].Contains(message[1]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,22 @@
+namespace Sniffer;
+
+/// <summary>A problem that the user can mend. The message says what is wrong, where, and what to do.</summary>
+internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
+{
+    /// <summary>Words a failed file operation without the runtime's phrasing.</summary>
+    public static InputException ForFile(string path, string verb, Exception cause)
+    {
+        string reason = cause switch
+        {
+            _ when Directory.Exists(path) => "it is a folder",
+            FileNotFoundException => "no such file",
+            DirectoryNotFoundException => "no such folder",
+            UnauthorizedAccessException => "permission denied",
+            _ => cause.Message.Split(" : '")[0].TrimEnd('.'),
+        };
+        return new InputException($"{path}: cannot {verb}: {reason}.", cause);
+    }
+
+    public static bool IsFileFailure(Exception exception) =>
+        exception is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException;
+}

@@ -1,0 +1,169 @@
+using System.Text;
+using nietras.SeparatedValues;
+
+namespace Sniffer.Maps;
+
+/// <summary>Finds the table in a CSV as a spreadsheet or a vendor saved it.</summary>
+internal static class CsvTable
+{
+    private const int MostLinesAboveHeader = 100;
+
+    /// <summary>Stands in for a quote in the middle of a cell, such as an inch sign, while the file is parsed.</summary>
+    private const char LiteralQuote = '\uE000';
+
+    public static List<Row> Read(string text, string path)
+    {
+        (int offset, int line, char separator, Dictionary<Column, int> columns) = FindHeader(text, path);
+        List<Row> rows = [];
+        string[]? header = null;
+        foreach ((int number, string[] cells) in Parse(text[offset..], separator, new Place(path, line)))
+        {
+            header ??= cells;
+            if (cells[0].StartsWith('#') || cells.All(cell => cell.Length == 0) || cells.SequenceEqual(header))
+            {
+                continue;
+            }
+
+            var row = new Row(new Place(path, number));
+            if (cells.Skip(header.Length).Any(cell => cell.Length > 0))
+            {
+                throw row.Place.Error($"{cells.Length} cells, but the header has {header.Length}. "
+                    + $"Put a cell that holds \"{separator}\" in quotes.");
+            }
+
+            foreach ((Column column, int index) in columns)
+            {
+                row[column] = index < cells.Length ? cells[index] : "";
+            }
+
+            // A section heading or a footer has a cell or two, and no address.
+            bool isProse = cells.Count(cell => cell.Length > 0) <= (header.Length > 3 ? 2 : 1)
+                && !(row[Column.Address].Length > 0 && char.IsAsciiDigit(row[Column.Address][0]) && Numbers.Integer(row[Column.Address]) is not null)
+                && Vocabulary.FindType(row[Column.Type]) is null && (Vocabulary.FindTable(row[Column.Table]) is null || !row.Has(Column.Name));
+            if (!isProse)
+            {
+                rows.Add(AsHex(row, header[columns[Column.Address]]));
+            }
+        }
+
+        char? mark = rows.SelectMany(row => new[] { row[Column.Scale], row[Column.Offset], row[Column.Divisor] })
+            .Select(Numbers.MarkOf).FirstOrDefault(found => found is not null);
+        rows.ForEach(row => row.DecimalMark = mark ?? (separator == ',' ? '.' : null));
+        return rows;
+    }
+
+    private static Row AsHex(Row row, string header)
+    {
+        if (header.Contains("hex", StringComparison.OrdinalIgnoreCase) && row.Has(Column.Address) && !Numbers.IsHex(row[Column.Address]))
+        {
+            row[Column.Address] = "0x" + row[Column.Address];
+        }
+
+        return row;
+    }
+
+    private static (int Offset, int Line, char Separator, Dictionary<Column, int> Columns) FindHeader(string text, string path)
+    {
+        int offset = 0;
+        for (int line = 1; line <= MostLinesAboveHeader && offset < text.Length; line++)
+        {
+            int end = text.IndexOf('\n', offset) is >= 0 and int found ? found : text.Length;
+            foreach (char separator in ",;\t|")
+            {
+                Dictionary<Column, int> columns = Columns(text[offset..end].Split(separator));
+                if (columns.ContainsKey(Column.Address) && columns.ContainsKey(Column.Name))
+                {
+                    string[] cells = Parse(text[offset..], separator, new Place(path, line)).First().Cells;
+                    columns = Columns(cells);
+                    if (columns.ContainsKey(Column.Address) && columns.ContainsKey(Column.Name))
+                    {
+                        return (offset, line, separator, columns);
+                    }
+                }
+            }
+
+            offset = end + 1;
+        }
+
+        throw new Place(path, 1).Error("no header row with an address and a name column. "
+            + "A map starts like: table,address,name,type,scale,unit");
+    }
+
+    private static Dictionary<Column, int> Columns(string[] headers)
+    {
+        Dictionary<Column, int> columns = [];
+        foreach ((int index, (Column Column, int Rank)? found) in headers.Select(Vocabulary.FindColumn).Index()
+            .Where(header => header.Item is not null)
+            .OrderBy(header => headers[header.Index].Contains("hex", StringComparison.OrdinalIgnoreCase))
+            .ThenBy(header => header.Item!.Value.Rank))
+        {
+            columns.TryAdd(found!.Value.Column, index);
+        }
+
+        return columns;
+    }
+
+    private static IEnumerable<(int Line, string[] Cells)> Parse(string text, char separator, Place start)
+    {
+        using SepReader reader = Sep.New(separator)
+            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
+            .FromText(ShieldQuotes(text, separator, start));
+        while (Next(reader, start) is { } row)
+        {
+            yield return row;
+        }
+    }
+
+    private static (int, string[])? Next(SepReader reader, Place start)
+    {
+        try
+        {
+            if (!reader.MoveNext())
+            {
+                return null;
+            }
+        }
+        catch (NotSupportedException tooLong)
+        {
+            throw new InputException($"{start.File}: a row is too long for a map.", tooLong);
+        }
+
+        SepReader.Row row = reader.Current;
+        string[] cells = new string[row.ColCount];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            cells[i] = row[i].Span.Trim().Trim('\u200B').ToString().Replace(LiteralQuote, '"').Replace('\n', ' ').Replace('\u00A0', ' ');
+        }
+
+        return (start.Line + row.LineNumberFrom - 1, cells);
+    }
+
+    /// <summary>Sep takes any quote for the start of a quoted stretch, which would swallow the rows after it.</summary>
+    private static string ShieldQuotes(string text, char separator, Place start)
+    {
+        if (!text.Contains('"'))
+        {
+            return text;
+        }
+
+        var shielded = new StringBuilder(text);
+        int openedAt = -1;
+        bool atStart = true;
+        for (int i = 0; i < text.Length; i++)
+        {
+            if (text[i] == '"' && openedAt >= 0)
+            {
+                (i, openedAt) = i + 1 < text.Length && text[i + 1] == '"' ? (i + 1, openedAt) : (i, -1);
+            }
+            else if (text[i] == '"')
+            {
+                (openedAt, shielded[i]) = atStart ? (i, '"') : (-1, LiteralQuote);
+            }
+
+            atStart = openedAt < 0 && (text[i] == separator || text[i] == '\n' || (atStart && text[i] == ' '));
+        }
+
+        return openedAt < 0 ? shielded.ToString()
+            : throw (start with { Line = start.Line + text.AsSpan(0, openedAt).Count('\n') }).Error("a quote is opened and never closed.");
+    }
+}

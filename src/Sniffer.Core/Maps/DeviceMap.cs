@@ -1,0 +1,126 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Maps;
+
+/// <summary>Addresses that exist on the device, whether or not points name them.</summary>
+internal sealed record Block(string Name, AddressRange Range, bool MustBeWhole);
+
+/// <summary>A unit that has one of these values in this register is this device.</summary>
+internal sealed record Identity(Table Table, int Address, IReadOnlyList<long> Values);
+
+/// <param name="Name">As the <c>layout</c> column spells it.</param>
+/// <param name="Code">The selector's value for it.</param>
+/// <param name="Length">The registers in a full read of it.</param>
+internal sealed record Layout(string Name, int? Code, int Length);
+
+/// <summary>The ways in which one table can be arranged, and the cells that say which way is in use.</summary>
+internal sealed record Layouts(Table Table, IReadOnlyList<Layout> Variants)
+{
+    public (Table Table, int Cell)? Selector { get; init; }
+
+    public (Table Table, int Address)? Slots { get; init; }
+}
+
+/// <summary>What is true of a device apart from its points.</summary>
+internal sealed record DeviceRules
+{
+    public string Title { get; init; } = "";
+
+    public bool IsFamily { get; init; }
+
+    /// <summary>Empty if the map does not say.</summary>
+    public IReadOnlyList<int> Functions { get; init; } = [];
+
+    public (int Lowest, int Highest)? Units { get; init; }
+
+    public int? AdvisedResponseBytes { get; init; }
+
+    public Identity? Identity { get; init; }
+
+    public IReadOnlyList<Block> Blocks { get; init; } = [];
+
+    public Layouts? Layouts { get; init; }
+}
+
+/// <summary>A device's points, found by address.</summary>
+internal sealed class DeviceMap
+{
+    private readonly Point[][] _tables;
+
+    // For each point, the furthest end among it and those before it, which makes overlap a binary search.
+    private readonly int[][] _reach;
+
+    public DeviceMap(string name, DeviceRules rules, IReadOnlyList<Point> points)
+    {
+        (Name, Rules, Points) = (name, rules, points);
+        ILookup<Table, Point> byTable = points.ToLookup(point => point.Table);
+        _tables = [.. Enum.GetValues<Table>().Select(table => byTable[table].OrderBy(point => point.First).ToArray())];
+        _reach = [.. _tables.Select(table =>
+        {
+            int reach = 0;
+            return table.Select(point => reach = Math.Max(reach, point.End)).ToArray();
+        })];
+    }
+
+    public string Name { get; }
+
+    public DeviceRules Rules { get; }
+
+    /// <summary>In the order of the file.</summary>
+    public IReadOnlyList<Point> Points { get; }
+
+    /// <summary>The table's points by address.</summary>
+    public IReadOnlyList<Point> In(Table table) => _tables[(int)table];
+
+    public static (int First, int End) CellsOf(AddressRange range) =>
+        range.Table.HoldsRegisters() ? (range.Address * 2, range.End * 2) : (range.Address, range.End);
+
+    /// <summary>A run of points by address that holds all that overlap the range, and possibly a few that end before it.</summary>
+    public ReadOnlySpan<Point> Around(AddressRange range)
+    {
+        (int first, int end) = CellsOf(range);
+        Point[] points = _tables[(int)range.Table];
+        int[] reach = _reach[(int)range.Table];
+        int low = 0;
+        for (int high = points.Length; low < high;)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = reach[middle] > first ? (low, middle) : (middle + 1, high);
+        }
+
+        int last = low;
+        while (last < points.Length && points[last].First < end)
+        {
+            last++;
+        }
+
+        return points.AsSpan(low..last);
+    }
+
+    public List<Point> Overlapping(AddressRange range) => [.. Around(range).ToArray().Where(point => point.Range.Overlaps(range))];
+
+    /// <summary>How many of the range's addresses belong to a point or a block.</summary>
+    public int Known(AddressRange range)
+    {
+        bool[] known = new bool[range.Count];
+        foreach (AddressRange part in Overlapping(range).Select(point => point.Range)
+            .Concat(Rules.Blocks.Select(block => block.Range).Where(range.Overlaps)))
+        {
+            known.AsSpan((Math.Max(part.Address, range.Address) - range.Address)..(Math.Min(part.End, range.End) - range.Address)).Fill(true);
+        }
+
+        return known.Count(address => address);
+    }
+
+    /// <summary>The points that the range cuts through. One whose parts are points of their own may be cut between them.</summary>
+    public List<Point> Split(AddressRange range)
+    {
+        List<Point> points = Overlapping(range);
+        return [.. points.Where(point => !range.Covers(point.Range) && point.Table.HoldsRegisters() && !point.Has(Tags.Detail)
+            && point.Kind is not (PointKind.Text or PointKind.Bytes)
+            && !points.Any(part => part.Has(Tags.Detail) && part.Cells == 2 && point.Range.Covers(part.Range) && part.Group == point.Group
+                && !part.Name.StartsWith(point.Name, StringComparison.Ordinal)))];
+    }
+
+    public bool Supports(int function) => Rules.Functions.Count == 0 || Rules.Functions.Contains(function);
+}

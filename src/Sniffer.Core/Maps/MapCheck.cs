@@ -1,0 +1,40 @@
+namespace Sniffer.Maps;
+
+/// <summary>Finds everything that is wrong in a map, not only the first thing.</summary>
+internal static class MapCheck
+{
+    private const int MostOverlaps = 200;
+
+    /// <summary>Throws if the files cannot be read as a map at all.</summary>
+    public static (DeviceMap Map, List<string> Problems) Run(string nameOrPath, Numbering? numbering)
+    {
+        List<string> problems = [];
+        DeviceMap map = new MapLoader(numbering, problem => problems.Add(problem.Message)).Load(nameOrPath);
+        return (map, [.. problems.Concat(Overlaps(map).Take(MostOverlaps)).Distinct()]);
+    }
+
+    public static IEnumerable<string> Overlaps(DeviceMap map)
+    {
+        foreach (IReadOnlyList<Point> table in Protocol.Tables.All.Select(map.In))
+        {
+            Point[] points = [.. table.Where(point => !point.Has(Tags.Detail))];
+            for (int i = 0; i < points.Length; i++)
+            {
+                for (int j = i + 1; j < points.Length && points[j].First < points[i].End; j++)
+                {
+                    if (Collide(points[i], points[j]))
+                    {
+                        (Point first, Point second) = points[i].Place.Line <= points[j].Place.Line ? (points[i], points[j]) : (points[j], points[i]);
+                        string other = first.Place.File == second.Place.File ? $"line {first.Place.Line}" : $"{first.Place}";
+                        yield return $"{second.Place}: {Describe(second)} overlaps {Describe(first)} of {other}.";
+                    }
+                }
+            }
+        }
+    }
+
+    private static string Describe(Point point) => $"\"{point.Name}\" ({Protocol.Tables.Name(point.Table)} {point.Range})";
+
+    private static bool Collide(Point a, Point b) => (a.Layout is null || b.Layout is null || a.Layout == b.Layout)
+        && Enumerable.Range(b.First, Math.Min(a.End, b.End) - b.First).Any(cell => (a.BitsOf(cell) & b.BitsOf(cell)) != 0);
+}

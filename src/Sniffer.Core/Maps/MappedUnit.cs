@@ -1,0 +1,129 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Maps;
+
+/// <summary>How a unit came by its map.</summary>
+internal enum MapOrigin
+{
+    Given,
+
+    /// <summary>The unit named its type in a register.</summary>
+    Identified,
+
+    /// <summary>Its traffic fits this map and no other.</summary>
+    Fitted,
+}
+
+/// <summary>A unit's map, and what has been overheard of its configuration.</summary>
+internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
+{
+    private readonly Dictionary<int, int> _slots = [];
+    private readonly Dictionary<(Point Slot, int Id), Point> _reassigned = [];
+    private Layout? _configured;
+    private Layout? _assumed;
+
+    public DeviceMap Map { get; } = map;
+
+    public MapOrigin Origin { get; } = origin;
+
+    /// <summary>Notes the configuration in data that the device sent, or that it accepted.</summary>
+    public void Overhear(in Content content)
+    {
+        if (Map.Rules.Layouts is not { } layouts || content.Range is not { } range)
+        {
+            return;
+        }
+
+        (int first, int end) = DeviceMap.CellsOf(range);
+        if (layouts.Selector is var (table, cell) && table == range.Table && table.HoldsRegisters() && cell >= first && cell < end)
+        {
+            int code = content.Data[cell - first];
+            _configured = layouts.Variants.FirstOrDefault(layout => layout.Code == code);
+        }
+
+        if (layouts.Slots is var (slotTable, address) && slotTable == range.Table && slotTable.HoldsRegisters())
+        {
+            for (int at = Math.Max(address, range.Address); at < Math.Min(address + Limits.MaxReadRegisters, range.End); at++)
+            {
+                _slots[at - address + 1] = content.Register(at - range.Address);
+            }
+        }
+
+        _assumed = LayoutByLength(range) ?? _assumed;
+    }
+
+    /// <summary>Adds the points that the content carries, whole or in part.</summary>
+    public void Read(in Content content, List<Value> values)
+    {
+        if (content.Range is not { } range)
+        {
+            return;
+        }
+
+        (int first, int end) = DeviceMap.CellsOf(range);
+        Layout? layout = Map.Rules.Layouts is null ? null : _configured ?? LayoutByLength(range) ?? _assumed;
+        foreach (Point point in Map.Around(range))
+        {
+            if (point.End <= first || (point.Layout is not null && !Applies(point, layout)))
+            {
+                continue;
+            }
+
+            Value value = PointReader.Read(point.Slot is null ? point : InSlot(point), content, first, end - first);
+            values.Add(point.Layout is null ? value : value with
+            {
+                IsAssumed = _configured is null,
+                Property = layout is null ? null : value.Property,
+            });
+        }
+    }
+
+    private Layout? LayoutByLength(AddressRange range)
+    {
+        if (Map.Rules.Layouts is not { } layouts || range.Table != layouts.Table || range.Address != 0)
+        {
+            return null;
+        }
+
+        for (int i = 0; i < layouts.Variants.Count; i++)
+        {
+            if (layouts.Variants[i].Length == range.Count)
+            {
+                return layouts.Variants[i];
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>With no layout known, the first layout's point stands for one that all layouts share.</summary>
+    private bool Applies(Point point, Layout? layout)
+    {
+        IReadOnlyList<Layout> variants = Map.Rules.Layouts!.Variants;
+        return layout is not null ? point.Layout == layout.Name
+            : point.Layout == variants[0].Name && Map.Overlapping(point.Range)
+                .Count(other => other.First == point.First && other.Name == point.Name) == variants.Count;
+    }
+
+    private Point InSlot(Point point)
+    {
+        if (!_slots.TryGetValue(point.Slot!.Value, out int id) || id == point.Id)
+        {
+            return point;
+        }
+
+        if (!_reassigned.TryGetValue((point, id), out Point? assigned))
+        {
+            // A value wider than the slot is cut in a way that the map cannot know, so it stays raw.
+            Point? source = Map.Points.Where(other => other.Id == id && !other.Has(Tags.Detail)).MinBy(other => other.Cells != point.Cells);
+            bool fits = source?.Cells == point.Cells && source.Kind is PointKind.Signed or PointKind.Unsigned && source.Mask == 0;
+            assigned = point.Copy();
+            (assigned.Id, assigned.Name, assigned.Alias, assigned.Label) = (id, source?.Name ?? $"Data point {id}", "", "");
+            (assigned.Kind, assigned.Scale, assigned.Offset, assigned.Unit, assigned.Labels) =
+                fits ? (source!.Kind, source.Scale, source.Offset, source.Unit, source.Labels) : (PointKind.Unsigned, 1, 0, "", null);
+            _reassigned[(point, id)] = assigned;
+        }
+
+        return assigned;
+    }
+}

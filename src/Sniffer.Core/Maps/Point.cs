@@ -1,0 +1,161 @@
+using System.Buffers.Binary;
+using Sniffer.Protocol;
+
+namespace Sniffer.Maps;
+
+internal enum PointKind : byte
+{
+    Bit,
+    Unsigned,
+    Signed,
+    Float,
+    Bcd,
+    Text,
+    Bytes,
+    Time,
+    UnixSeconds,
+    UnixMilliseconds,
+}
+
+[Flags]
+internal enum ByteOrder : byte
+{
+    Abcd = 0,
+
+    /// <summary>The two bytes of each register are swapped.</summary>
+    Badc = 1,
+
+    /// <summary>The registers come least significant first.</summary>
+    Cdab = 2,
+    Dcba = Badc | Cdab,
+}
+
+internal enum Access : byte
+{
+    Unstated,
+    Read,
+    ReadWrite,
+    Write,
+}
+
+[Flags]
+internal enum Tags : byte
+{
+    None = 0,
+    Ack = 1,
+    Control = 2,
+    Edge = 4,
+    User = 8,
+    Detail = 16,
+}
+
+/// <summary>One named value of a device. Its place counts in cells: bits in the two bit tables, else bytes.</summary>
+internal sealed class Point
+{
+    public required Table Table { get; set; }
+
+    public required int First { get; set; }
+
+    public required int Cells { get; set; }
+
+    public required PointKind Kind { get; set; }
+
+    public required string Name { get; set; }
+
+    /// <summary>The type as the map spells it.</summary>
+    public string Type { get; set; } = "";
+
+    public string Group { get; set; } = "";
+
+    public string Alias { get; set; } = "";
+
+    public string GroupAlias { get; set; } = "";
+
+    /// <summary>The site's own name for it.</summary>
+    public string Label { get; set; } = "";
+
+    /// <summary>The bits of the number that belong to the point; 0 for all.</summary>
+    public ulong Mask { get; set; }
+
+    public ByteOrder Order { get; set; }
+
+    public decimal Scale { get; set; } = 1;
+
+    public decimal Offset { get; set; }
+
+    public string Unit { get; set; } = "";
+
+    public IReadOnlyDictionary<long, string>? Labels { get; set; }
+
+    public ulong[] NotAvailable { get; set; } = [];
+
+    public TimeFormat? TimeFormat { get; set; }
+
+    public Access Access { get; set; }
+
+    public Tags Tags { get; set; }
+
+    /// <summary>The cell of the quality byte that goes with it.</summary>
+    public int? Property { get; set; }
+
+    public int? Id { get; set; }
+
+    public string? Layout { get; set; }
+
+    public int? Slot { get; set; }
+
+    /// <summary>The row that defines it.</summary>
+    public Place Place { get; set; }
+
+    /// <summary>For an output format to keep its encoding of everything above.</summary>
+    public byte[]? EncodedJson { get; set; }
+
+    public int End => First + Cells;
+
+    public int Address => Table.HoldsRegisters() ? First / 2 : First;
+
+    public AddressRange Range => new(Table, Address, (Table.HoldsRegisters() ? (End + 1) / 2 : End) - Address);
+
+    public bool IsScaled => Scale != 1 || Offset != 0;
+
+    /// <summary>What to call it in a sentence.</summary>
+    public string Title => Label.Length > 0 ? Label : Name;
+
+    public string FullTitle => Group.Length > 0 && Label.Length == 0 && Group != Name ? $"{Group}.{Name}" : Title;
+
+    /// <summary>For a part of a register, its bits in that register; else 0.</summary>
+    public ulong RegisterMask => !Table.HoldsRegisters() ? Mask
+        : Cells == 1 ? (Mask == 0 ? 0xFF : Mask) << (First % 2 == 0 ? 8 : 0)
+        : Cells == 2 && Order.HasFlag(ByteOrder.Badc) ? BinaryPrimitives.ReverseEndianness((ushort)Mask)
+        : Mask;
+
+    public bool Has(Tags tag) => (Tags & tag) != 0;
+
+    public Point Copy()
+    {
+        var copy = (Point)MemberwiseClone();
+        copy.EncodedJson = null;
+        return copy;
+    }
+
+    /// <summary>Any of its names holds the text, in any letter case.</summary>
+    public bool Mentions(string text) =>
+        FullTitle.Contains(text, StringComparison.OrdinalIgnoreCase) || Name.Contains(text, StringComparison.OrdinalIgnoreCase)
+        || Alias.Contains(text, StringComparison.OrdinalIgnoreCase) || GroupAlias.Contains(text, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Which bits of one of its cells it uses.</summary>
+    public byte BitsOf(int cell) =>
+        Mask == 0 || Table.HoldsBits() ? (byte)0xFF : (byte)(Mask >> (8 * (Cells - 1 - Significance(cell - First))));
+
+    /// <summary>The rank, from the most significant, of the byte at this index on the wire. It is its own inverse.</summary>
+    public int Significance(int index)
+    {
+        if (Cells % 2 != 0)
+        {
+            return Order == ByteOrder.Dcba ? Cells - 1 - index : index;
+        }
+
+        int word = (Order & ByteOrder.Cdab) != 0 ? (Cells / 2) - 1 - (index / 2) : index / 2;
+        return (2 * word) + ((index & 1) ^ (int)(Order & ByteOrder.Badc));
+    }
+}

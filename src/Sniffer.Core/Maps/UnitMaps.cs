@@ -1,0 +1,130 @@
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Maps;
+
+/// <summary>Which unit has which map. As a sink it overhears identities and configuration; put it before those that read values.</summary>
+internal sealed class UnitMaps : ITrafficSink
+{
+    private readonly DeviceMap?[] _given = new DeviceMap?[256];
+    private readonly string?[] _names = new string?[256];
+    private readonly Dictionary<UnitKey, Entry> _units = [];
+    private (UnitKey Key, Entry? Entry) _last;
+
+    /// <summary>Raised with a sentence when a unit gains or loses a map by itself.</summary>
+    public event Action<string>? Inferred;
+
+    /// <summary>Whether a unit with no map may get a built-in one by itself.</summary>
+    public bool Infers { get; init; } = true;
+
+    public IEnumerable<(int Unit, DeviceMap Map)> Given =>
+        _given.Index().Where(unit => unit.Item is not null).Select(unit => (unit.Index, unit.Item!));
+
+    public void Assign(int unit, DeviceMap? map)
+    {
+        _given[unit] = map;
+        foreach (UnitKey key in _units.Keys.Where(key => key.Unit == unit).ToArray())
+        {
+            _units.Remove(key);
+        }
+
+        _last = default;
+    }
+
+    public void Name(int unit, string name) => _names[unit] = name;
+
+    public string? NameOf(int unit) => _names[unit];
+
+    public MappedUnit? Of(UnitKey unit) => EntryOf(unit).Mapped;
+
+    /// <summary>For a broadcast, the map in use that knows all that it writes, unless the maps disagree.</summary>
+    public MappedUnit? Of(Frame frame)
+    {
+        if (frame.Facts.Unit is null)
+        {
+            return null;
+        }
+
+        MappedUnit? own = Of(UnitKey.Of(frame));
+        if (own is not null || frame.Facts.Unit != Limits.Broadcast || frame.Facts.Server is not null || frame.Range is not { Count: > 0 } range)
+        {
+            return own;
+        }
+
+        DeviceMap[] maps = [.. _units.Values.Select(entry => entry.Mapped?.Map).Concat(_given).OfType<DeviceMap>().Distinct()
+            .Where(map => map.Known(range) == range.Count && map.Overlapping(range) is [_, ..] points && points.All(point => point.Access != Access.Read))];
+        bool agree = maps.Select(map => string.Join(' ', map.Overlapping(range).Select(point => (point.First, point.Type)).Order())).Distinct().Count() == 1;
+        return agree ? new MappedUnit(maps.MinBy(map => map.Overlapping(range).Count(point => point.Alias.Length > 0))!, MapOrigin.Given) : null;
+    }
+
+    /// <summary>Fills the list with the frame's named values, and returns the map that named them.</summary>
+    public MappedUnit? Read(Frame frame, List<Value> values)
+    {
+        values.Clear();
+        MappedUnit? unit = frame.IsOk ? Of(frame) : null;
+        if (unit is not null && (frame.Facts.Mismatch & ~Mismatch.Unit) == 0)
+        {
+            unit.Read(frame.Content, values);
+        }
+
+        return unit;
+    }
+
+    public void OnFrame(Frame frame)
+    {
+        if (!frame.IsOk || frame.Facts is not { Role: Role.Response, Mismatch: Mismatch.None, Asked: { Table: not Table.None } asked }
+            || frame.Message.IsException)
+        {
+            return;
+        }
+
+        UnitKey key = UnitKey.Of(frame);
+        Entry entry = EntryOf(key);
+        if (entry.Recognizer is { } recognizer && recognizer.Hear(frame.Facts.Function!.Value, asked, frame.Content))
+        {
+            string before = entry.Mapped?.Map.Name ?? "";
+            entry.Mapped = recognizer.Verdict is var (map, origin) ? new MappedUnit(map, origin) : null;
+            Inferred?.Invoke(entry.Mapped is not { } now ? $"unit {key}: its traffic no longer fits {before}; map dropped"
+                : $"unit {key}: map {now.Map.Name} inferred from {(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}");
+        }
+
+        entry.Mapped?.Overhear(frame.Content);
+    }
+
+    public void OnTransaction(Transaction transaction)
+    {
+        if (transaction is { Outcome: Outcome.Answered, Response.Facts.Mismatch: Mismatch.None }
+            && Of(UnitKey.Of(transaction.Request)) is { Map.Rules.Layouts: not null } unit)
+        {
+            unit.Overhear(transaction.Request.Content);
+        }
+    }
+
+    private Entry EntryOf(UnitKey key)
+    {
+        if (_last.Entry is null || _last.Key != key)
+        {
+            if (!_units.TryGetValue(key, out Entry? entry))
+            {
+                entry = _given[key.Unit] is { } map ? new Entry { Mapped = new MappedUnit(map, MapOrigin.Given) }
+                    : new Entry { Recognizer = Infers ? new Recognizer() : null };
+                if (_units.Count < UnitKey.MostKept)
+                {
+                    _units.Add(key, entry);
+                }
+            }
+
+            _last = (key, entry);
+        }
+
+        return _last.Entry!;
+    }
+
+    private sealed class Entry
+    {
+        public MappedUnit? Mapped { get; set; }
+
+        public Recognizer? Recognizer { get; init; }
+    }
+}

@@ -1,0 +1,46 @@
+using Sniffer.Framing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Pairing;
+
+/// <summary>The requests and replies of one bus or one connection.</summary>
+internal abstract class Conversation(ITrafficSink sink, bool isTimed)
+{
+    protected ITrafficSink Sink { get; } = sink;
+
+    /// <summary>Fills in the frame's pairing facts and passes it on.</summary>
+    public abstract void Follow(Frame frame);
+
+    /// <summary>Closes whatever is open, without blaming anyone for it.</summary>
+    public abstract void Interrupt();
+
+    protected long? Between(Frame earlier, Frame later) =>
+        isTimed ? Math.Max(0, later.Facts.Start - earlier.Facts.End) : null;
+
+    protected void Link(Frame reply, Frame request, Mismatch mismatch)
+    {
+        ref FrameFacts facts = ref reply.Facts;
+        (facts.Request, facts.Mismatch) = (request.Facts.Number, mismatch);
+        facts.Asked = mismatch is Mismatch.None or Mismatch.Unit ? request.Message.Range : null;
+
+        // One read that holds both frames hides the silence between them.
+        bool oneRead = request.Facts.Channel == facts.Channel && request.Reads is [.., { Continues: true } last]
+            && reply.Reads[0].Arrival == last.Arrival;
+        facts.Latency = oneRead ? null : Between(request, reply);
+    }
+
+    protected void Answer(Transaction transaction, Frame reply, Mismatch mismatch)
+    {
+        Link(reply, transaction.Request, mismatch);
+        Sink.OnFrame(reply);
+        transaction.Response = reply;
+        Close(transaction, reply.Message.IsException ? Outcome.Exception : Outcome.Answered);
+    }
+
+    protected void Close(Transaction transaction, Outcome outcome, long? waited = null)
+    {
+        (transaction.Outcome, transaction.Waited) = (outcome, waited);
+        Sink.OnTransaction(transaction);
+        transaction.Response = null;
+    }
+}

@@ -1,0 +1,56 @@
+using Sniffer.Framing;
+using Sniffer.Sources;
+
+namespace Sniffer.Pairing;
+
+/// <summary>Ends a run after a number of records, or once the records span a given time.</summary>
+internal sealed class Limiter(ITrafficSink next, long? count, long? duration, Action stop) : ITrafficSink
+{
+    private long? _origin;
+    private bool _reached;
+    private long _last;
+
+    public void OnFrame(Frame frame)
+    {
+        _origin ??= frame.Facts.Start;
+        if (!_reached && !(frame.Facts.Start - _origin >= duration))
+        {
+            _last = frame.Facts.Number;
+            next.OnFrame(frame);
+        }
+
+        if (!_reached && (_last < frame.Facts.Number || _last >= count))
+        {
+            _reached = true;
+            stop();
+        }
+    }
+
+    public void OnTransaction(Transaction transaction)
+    {
+        if (transaction.Request.Facts.Number > _last)
+        {
+            return;
+        }
+
+        // What ended it lies past the limit.
+        if (_reached && !(transaction.Response?.Facts.Number <= _last))
+        {
+            (transaction.Outcome, transaction.Response, transaction.Waited) = (Outcome.Open, null, null);
+        }
+
+        next.OnTransaction(transaction);
+    }
+
+    public void OnMark(Mark mark)
+    {
+        if (!_reached)
+        {
+            next.OnMark(mark);
+        }
+    }
+
+    public void OnIdle(long now) => next.OnIdle(now);
+
+    public void OnEnd() => next.OnEnd();
+}

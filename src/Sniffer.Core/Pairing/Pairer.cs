@@ -1,0 +1,83 @@
+using Sniffer.Framing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Pairing;
+
+/// <summary>Numbers the records and gives each to the conversation that it belongs to.</summary>
+internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
+{
+    private readonly Dictionary<int, Conversation> _conversations = [];
+    private (int Channel, Conversation? Conversation) _last;
+    private (int Channel, SerialConversation? Conversation) _lastAsked;
+    private long _number;
+
+    /// <summary>The serial request that awaits a reply, if any.</summary>
+    public Frame? OpenRequest => _lastAsked.Conversation?.OpenRequest;
+
+    public void Follow(Frame frame)
+    {
+        ref FrameFacts facts = ref frame.Facts;
+        facts.Number = ++_number;
+        Conversation conversation = Partner(frame) ?? Own(facts);
+        if (facts.Role == Role.Request && facts.Server is null && conversation is SerialConversation serial)
+        {
+            _lastAsked = (facts.Channel, serial);
+        }
+
+        conversation.Follow(frame);
+    }
+
+    public void Interrupt()
+    {
+        foreach (Conversation conversation in _conversations.Values)
+        {
+            conversation.Interrupt();
+        }
+    }
+
+    public void Close(int channel)
+    {
+        if (_conversations.Remove(channel, out Conversation? conversation))
+        {
+            conversation.Interrupt();
+        }
+
+        speakers.Forget(channel);
+        _last = default;
+    }
+
+    /// <summary>On a four-wire bus, a port that carries no requests answers those of the other.</summary>
+    private SerialConversation? Partner(Frame frame)
+    {
+        ref FrameFacts facts = ref frame.Facts;
+        if (_lastAsked.Conversation is not { } asked || _lastAsked.Channel == facts.Channel || facts.Server is not null
+            || speakers.Asks(facts.Channel))
+        {
+            return null;
+        }
+
+        if (facts.RoleIsInferred && asked.OpenRequest is { } request
+            && Reply.Compare(request.Message, new Message(frame.MessageBytes, Role.Response)) == Mismatch.None)
+        {
+            facts.Role = Role.Response;
+        }
+
+        return facts.Role == Role.Request ? null : asked;
+    }
+
+    private Conversation Own(in FrameFacts facts)
+    {
+        if (_last.Conversation is null || _last.Channel != facts.Channel)
+        {
+            if (!_conversations.TryGetValue(facts.Channel, out Conversation? conversation))
+            {
+                conversation = facts.Mode == Mode.Mbap ? new MbapConversation(sink, isTimed) : new SerialConversation(sink, isTimed);
+                _conversations.Add(facts.Channel, conversation);
+            }
+
+            _last = (facts.Channel, conversation);
+        }
+
+        return _last.Conversation!;
+    }
+}

@@ -1,0 +1,82 @@
+using System.Runtime.InteropServices;
+using Sniffer.Framing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Pairing;
+
+/// <summary>
+/// Where a source tells two speakers apart, by port or by a log's "sent" and "received", frames of certain role show
+/// which is the master. That settles the role of the frames that could be either.
+/// </summary>
+internal sealed class Speakers
+{
+    private const int Memory = 16;
+
+    private readonly Dictionary<(int Channel, Role Direction), (int Requests, int Replies)> _heard = [];
+
+    /// <summary>Learns from the frame, or corrects its role.</summary>
+    public void Settle(Frame frame, bool severalPorts)
+    {
+        ref FrameFacts facts = ref frame.Facts;
+        if (facts.Role == Role.Unknown || (facts.Direction == Role.Unknown && !severalPorts))
+        {
+            return;
+        }
+
+        ref (int Requests, int Replies) heard = ref CollectionsMarshal.GetValueRefOrAddDefault(_heard, (facts.Channel, facts.Direction), out _);
+        if (frame.IsOk && !facts.RoleIsInferred)
+        {
+            int asks = facts.Role == Role.Request ? 1 : -1;
+            heard = (Math.Clamp(heard.Requests + (asks > 0 ? 4 : -1), 0, Memory), Math.Clamp(heard.Replies + (asks < 0 ? 4 : -1), 0, Memory));
+            return;
+        }
+
+        // A port that has carried only requests may be a whole bus with a dead unit, unless another has the replies.
+        Role role = heard switch
+        {
+            (0, 0) => facts.Direction == Role.Unknown ? Role.Unknown : Believed(facts),
+            ( > 0, 0) when facts.Direction != Role.Unknown || HasReplyOnlyPort() => Role.Request,
+            (0, > 0) => Role.Response,
+            _ => Role.Unknown,
+        };
+        facts.Role = role == Role.Unknown ? facts.Role : role;
+    }
+
+    /// <summary>The port has carried a request that cannot have been a reply.</summary>
+    public bool Asks(int channel) => _heard.GetValueOrDefault((channel, Role.Unknown)).Requests > 0
+        || _heard.GetValueOrDefault((channel, Role.Request)).Requests > 0
+        || _heard.GetValueOrDefault((channel, Role.Response)).Requests > 0;
+
+    public void Forget(int channel)
+    {
+        foreach (Role direction in Enum.GetValues<Role>())
+        {
+            _heard.Remove((channel, direction));
+        }
+    }
+
+    /// <summary>The source's word holds, unless the other speaker has shown that the log was made on the slave's side.</summary>
+    private Role Believed(in FrameFacts facts)
+    {
+        Role other = facts.Direction == Role.Request ? Role.Response : Role.Request;
+        return _heard.GetValueOrDefault((facts.Channel, other)) switch
+        {
+            ( > 0, 0) => Role.Response,
+            (0, > 0) => Role.Request,
+            _ => facts.Direction,
+        };
+    }
+
+    private bool HasReplyOnlyPort()
+    {
+        foreach ((int Requests, int Replies) heard in _heard.Values)
+        {
+            if (heard is (0, > 0))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,102 @@
+using Sniffer.Framing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Pairing;
+
+/// <summary>
+/// Merges the records of several channels by time. Two adapters delay their bytes independently, so where the clock
+/// cannot order two records, turn-taking does: a reply goes right after its request.
+/// </summary>
+internal sealed class Timeline(Pairer pairer)
+{
+    private const long MostSkew = 20 * Nanos.Millisecond;
+    private const int MostQueued = 4096;
+
+    private readonly List<Frame> _queued = [];
+    private readonly Stack<Frame> _spare = [];
+
+    public bool IsEmpty => _queued.Count == 0;
+
+    public IReadOnlyList<Frame> Queued => _queued;
+
+    public void Add(Frame frame)
+    {
+        int at = _queued.Count;
+        while (at > 0 && _queued[at - 1].Facts.Start > frame.Facts.Start && _queued[at - 1].Facts.Channel != frame.Facts.Channel)
+        {
+            at--;
+        }
+
+        _queued.Insert(at, (_spare.TryPop(out Frame? spare) ? spare : new Frame()).CopyFrom(frame));
+    }
+
+    /// <summary>Passes on the records that nothing can still precede.</summary>
+    /// <param name="now">Nothing more has arrived up to this time.</param>
+    /// <param name="framers">Those that hold undecided bytes.</param>
+    public void Release(long now, List<Framer> framers)
+    {
+        while (_queued.Count > 0)
+        {
+            Frame first = _queued[0];
+            bool outOfTurn = IsOutOfTurn(first);
+            long horizon = first.Facts.Start + (outOfTurn ? Skew(first) : 0);
+            if (_queued.Count < MostQueued && (now - Framer.Settle < first.Facts.End || MayPrecede(framers, first, horizon)))
+            {
+                return;
+            }
+
+            int next = outOfTurn ? InTurn(first) : 0;
+            Frame frame = _queued[next];
+            _queued.RemoveAt(next);
+            pairer.Follow(frame);
+            _spare.Push(frame);
+        }
+    }
+
+    private static long Skew(Frame frame) => frame.Facts.Server is null ? MostSkew + frame.Facts.End - frame.Facts.Start : 0;
+
+    private static bool MayPrecede(List<Framer> framers, Frame frame, long horizon)
+    {
+        foreach (Framer framer in framers)
+        {
+            if (framer.Channel != frame.Facts.Channel && framer.PendingSince <= horizon)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool Matches(Frame? request, Frame reply) => request is not null && request.Facts.Channel != reply.Facts.Channel
+        && request.Facts.Unit == reply.Facts.Unit && request.Facts.Function == reply.Facts.Function
+        && (!request.IsOk || !reply.IsOk || Reply.Compare(request.Message, new Message(reply.MessageBytes, Role.Response)) == Mismatch.None);
+
+    private bool IsOutOfTurn(Frame frame) => frame.Facts.Server is null && frame.Facts.Role switch
+    {
+        Role.Request => pairer.OpenRequest is { } open && open.Facts.Channel == frame.Facts.Channel,
+        Role.Response => !Matches(pairer.OpenRequest, frame),
+        _ => false,
+    };
+
+    /// <summary>The other channel's next record, if it is the missing turn and close enough in time; else the first.</summary>
+    private int InTurn(Frame first)
+    {
+        int other = 1;
+        while (other < _queued.Count && _queued[other].Facts.Channel == first.Facts.Channel)
+        {
+            other++;
+        }
+
+        if (other == _queued.Count || _queued[other].Facts.Start > first.Facts.Start + Skew(first))
+        {
+            return 0;
+        }
+
+        Frame rival = _queued[other];
+        bool missing = first.Facts.Role == Role.Request
+            ? Matches(pairer.OpenRequest, rival) && !Matches(first, rival)
+            : rival.Facts.Role == Role.Request && Matches(rival, first);
+        return missing || rival.Facts.Status == FrameStatus.Noise ? other : 0;
+    }
+}

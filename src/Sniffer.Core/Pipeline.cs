@@ -1,0 +1,215 @@
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer;
+
+/// <summary>The one way through: chunks in; numbered, paired records out. It has no thread and no clock of its own.</summary>
+internal sealed class Pipeline : IChunkSink
+{
+    /// <summary>How many connections keep their framer. The one heard longest ago gives way.</summary>
+    private const int MostChannels = 256;
+
+    private readonly SourceInfo _source;
+    private readonly ITrafficSink _sink;
+    private readonly Speakers _speakers = new();
+    private readonly Pairer _pairer;
+    private readonly Timeline _timeline;
+    private readonly Dictionary<int, Framer> _framers = [];
+    private readonly List<Framer> _busy = [];
+    private readonly Frame _mbap = new();
+    private Framer? _only;
+    private bool _severalPorts;
+    private long _now = long.MinValue;
+
+    public Pipeline(SourceInfo source, ITrafficSink sink)
+    {
+        (_source, _sink, _severalPorts) = (source, sink, source.Channels > 1);
+        _pairer = new Pairer(sink, source.IsTimed, _speakers);
+        _timeline = new Timeline(_pairer);
+    }
+
+    /// <summary>Bytes that were heard before this time and are in no record yet, as provisional noise records.</summary>
+    public IEnumerable<Frame> PendingBefore(long time) =>
+        _timeline.Queued.Any(frame => frame.Facts.Start < time) || _framers.Values.Any(framer => framer.PendingSince < time)
+            ? _timeline.Queued.Concat(_framers.Values.Select(framer => framer.PeekPending()).OfType<Frame>())
+            : [];
+
+    /// <summary>Runs a source to its end.</summary>
+    public static void Run(ISource source, ITrafficSink sink, CancellationToken stop = default) =>
+        new Pipeline(source.Info, sink).Drain(source, stop);
+
+    /// <summary>Runs a source to its end. What was read before a failure is still passed on.</summary>
+    public void Drain(ISource source, CancellationToken stop)
+    {
+        try
+        {
+            source.Run(this, stop);
+        }
+        finally
+        {
+            End();
+        }
+    }
+
+    public void OnChunk(in Chunk chunk)
+    {
+        if (chunk.Bytes.IsEmpty)
+        {
+            return;
+        }
+
+        if (_only is not null && _only.Channel == chunk.Channel && !chunk.IsMbap)
+        {
+            _only.Push(chunk);
+            return;
+        }
+
+        Advance(chunk.Time);
+        if (chunk.IsMbap)
+        {
+            _only = null;
+            Mbap.Load(_mbap, chunk);
+            OnRecord(_mbap);
+            return;
+        }
+
+        Framer framer = FramerOf(chunk.Channel, chunk.Server is not null);
+        if (!_source.IsTimed && _busy is [var other] && other != framer)
+        {
+            other.Pause();
+        }
+
+        framer.Push(chunk);
+        if (!_busy.Contains(framer))
+        {
+            _busy.Add(framer);
+        }
+    }
+
+    public void OnMark(Mark mark)
+    {
+        Framer? framer = mark.Settings is null ? _framers.GetValueOrDefault(mark.Channel) : FramerOf(mark.Channel, false);
+        if (mark.Interrupts)
+        {
+            framer?.Flush();
+            _timeline.Release(long.MaxValue, []);
+            if (mark.Kind == MarkKind.Closed)
+            {
+                Close(mark.Channel);
+            }
+            else
+            {
+                _pairer.Interrupt();
+            }
+        }
+
+        if (mark.Settings is { } settings)
+        {
+            framer!.Retune(settings);
+        }
+
+        _sink.OnMark(mark);
+    }
+
+    public void OnIdle(long now)
+    {
+        if (_source.IsTimed)
+        {
+            Advance(now);
+        }
+        else
+        {
+            _busy.ForEach(framer => framer.Pause());
+        }
+
+        _sink.OnIdle(now);
+    }
+
+    public void End()
+    {
+        try
+        {
+            foreach (Framer framer in _framers.Values)
+            {
+                framer.Flush();
+            }
+
+            _timeline.Release(long.MaxValue, []);
+            _pairer.Interrupt();
+        }
+        finally
+        {
+            _sink.OnEnd();
+        }
+    }
+
+    private void Advance(long now)
+    {
+        _now = Math.Max(_now, now);
+        for (int i = _busy.Count - 1; i >= 0; i--)
+        {
+            _busy[i].Advance(_now);
+            if (_busy[i] != _only && _busy[i].PendingSince is null)
+            {
+                _busy.RemoveAt(i);
+            }
+        }
+
+        _timeline.Release(_now, _busy);
+    }
+
+    private Framer FramerOf(int channel, bool isConnection)
+    {
+        if (_framers.TryGetValue(channel, out Framer? framer))
+        {
+            return framer;
+        }
+
+        if (_framers.Count == MostChannels)
+        {
+            int idlest = _framers.Values.MinBy(candidate => candidate.LastHeard)!.Channel;
+            _framers[idlest].Flush();
+            _timeline.Release(long.MaxValue, []);
+            Close(idlest);
+        }
+
+        Medium medium = isConnection ? Medium.Network : _source.Medium == Medium.Network ? Medium.Relayed : _source.Medium;
+        framer = new Framer(_source with { Medium = medium }, channel, OnRecord);
+        _severalPorts |= _framers.Count > 0 && !isConnection;
+        _only = _framers.Count == 0 && !_severalPorts && _timeline.IsEmpty ? framer : null;
+        _framers.Add(channel, framer);
+        _busy.Add(framer);
+        return framer;
+    }
+
+    private void Close(int channel)
+    {
+        if (_framers.Remove(channel, out Framer? framer))
+        {
+            _busy.Remove(framer);
+            _only = null;
+        }
+
+        _pairer.Close(channel);
+    }
+
+    private void OnRecord(Frame frame)
+    {
+        if (frame.Facts.Mode != Mode.Mbap)
+        {
+            _speakers.Settle(frame, _severalPorts);
+        }
+
+        bool alone = _only is not null || !_source.IsTimed || (frame.Facts.Mode == Mode.Mbap && _busy.Count == 0);
+        if (alone && _timeline.IsEmpty)
+        {
+            _pairer.Follow(frame);
+        }
+        else
+        {
+            _timeline.Add(frame);
+        }
+    }
+}

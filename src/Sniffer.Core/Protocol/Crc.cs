@@ -1,0 +1,95 @@
+namespace Sniffer.Protocol;
+
+/// <summary>CRC-16/MODBUS (Modbus over Serial Line V1.02, 6.2.2). It is sent low byte first.</summary>
+internal static class Crc
+{
+    public const int Length = 2;
+    public const ushort Initial = 0xFFFF;
+    private const ushort Polynomial = 0xA001;
+    private const int Slices = 4;
+
+    // Row k holds the effect of a byte that k more bytes follow.
+    private static readonly ushort[] Table = BuildTable();
+    private static readonly byte[] IndexOfHighByte = BuildInverse();
+
+    /// <summary>Zero for a frame that ends in its own CRC.</summary>
+    public static ushort Of(ReadOnlySpan<byte> bytes)
+    {
+        ushort[] table = Table;
+        int state = Initial;
+        int i = 0;
+        for (; i + Slices <= bytes.Length; i += Slices)
+        {
+            state = table[768 + ((state ^ bytes[i]) & 0xFF)] ^ table[512 + ((state >> 8) ^ bytes[i + 1])]
+                ^ table[256 + bytes[i + 2]] ^ table[bytes[i + 3]];
+        }
+
+        for (; i < bytes.Length; i++)
+        {
+            state = (state >> 8) ^ table[(state ^ bytes[i]) & 0xFF];
+        }
+
+        return (ushort)state;
+    }
+
+    public static bool Checks(ReadOnlySpan<byte> frame) => frame.Length >= Limits.MinFrame && Of(frame) == 0;
+
+    public static byte[] Append(ReadOnlySpan<byte> message)
+    {
+        ushort crc = Of(message);
+        return [.. message, (byte)crc, (byte)(crc >> 8)];
+    }
+
+    /// <summary>Undoes the step that a zero byte causes.</summary>
+    public static ushort StepBack(ushort state)
+    {
+        byte index = IndexOfHighByte[state >> 8];
+        return (ushort)(((state ^ Table[index]) << 8) | index);
+    }
+
+    /// <summary>Finds the last byte in which changing at most <paramref name="maxBits"/> makes the CRC check.</summary>
+    public static bool TryLocateError(ReadOnlySpan<byte> frame, int maxBits, out int offset, out byte flipped)
+    {
+        ushort syndrome = Of(frame);
+        for (offset = frame.Length - 1; offset >= 0 && syndrome != 0; offset--)
+        {
+            syndrome = StepBack(syndrome);
+            if (syndrome <= 0xFF && ushort.PopCount(syndrome) <= maxBits)
+            {
+                flipped = (byte)syndrome;
+                return true;
+            }
+        }
+
+        flipped = 0;
+        return false;
+    }
+
+    private static ushort[] BuildTable()
+    {
+        ushort[] table = new ushort[256 * Slices];
+        for (int i = 0; i < table.Length; i++)
+        {
+            int value = i < 256 ? i : table[i - 256];
+            for (int bit = 0; bit < 8; bit++)
+            {
+                value = (value & 1) != 0 ? (value >> 1) ^ Polynomial : value >> 1;
+            }
+
+            table[i] = (ushort)value;
+        }
+
+        return table;
+    }
+
+    private static byte[] BuildInverse()
+    {
+        byte[] inverse = new byte[256];
+        for (int i = 0; i < 256; i++)
+        {
+            inverse[Table[i] >> 8] = (byte)i;
+        }
+
+        return inverse;
+    }
+}

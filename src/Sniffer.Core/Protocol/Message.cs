@@ -1,0 +1,78 @@
+using System.Buffers.Binary;
+
+namespace Sniffer.Protocol;
+
+/// <summary>A run of addresses in one table.</summary>
+internal readonly record struct AddressRange(Table Table, int Address, int Count)
+{
+    public int End => Address + Count;
+
+    public bool Holds(int address) => address >= Address && address < End;
+
+    public bool Overlaps(AddressRange other) => Table == other.Table && Address < other.End && other.Address < End;
+
+    public bool Covers(AddressRange other) => Table == other.Table && Address <= other.Address && other.End <= End;
+
+    public override string ToString() => Count > 1 ? $"{Address}-{End - 1}" : $"{Address}";
+}
+
+/// <summary>A unit byte and a PDU, read in a given role. Safe on any bytes: what is not there is null.</summary>
+internal readonly ref struct Message
+{
+    private const int ForceListenOnly = 4;
+
+    public Message(ReadOnlySpan<byte> bytes, Role role)
+    {
+        Bytes = bytes;
+        Role = role;
+        IsException = bytes is [_, > Limits.ExceptionFlag, _];
+        Function = IsException ? null : Function.Of(bytes);
+        Shape = IsException ? Function.ExceptionShape : Function?.ShapeOf(role);
+    }
+
+    public ReadOnlySpan<byte> Bytes { get; }
+
+    public Role Role { get; }
+
+    /// <summary>Null for exceptions and vendor functions.</summary>
+    public Function? Function { get; }
+
+    public Shape? Shape { get; }
+
+    public bool IsException { get; }
+
+    public int Unit => Bytes[0];
+
+    public int Code => Bytes[1] & ~Limits.ExceptionFlag;
+
+    public int? Exception => IsException ? Bytes[2] : null;
+
+    /// <summary>The length is the one that the function's rule gives.</summary>
+    public bool IsWellFormed => Shape is not null && Shape.LengthOf(Bytes) == Bytes.Length;
+
+    /// <summary>Everything after the function code.</summary>
+    public ReadOnlySpan<byte> Payload => Bytes[Shape.HeaderLength..];
+
+    /// <summary>The variable field, if the message is well formed.</summary>
+    public ReadOnlySpan<byte> Data => IsWellFormed ? Bytes[Shape!.FixedLength..] : [];
+
+    /// <summary>No reply is owed to a broadcast, or to "force listen only mode".</summary>
+    public bool ExpectsReply => Unit != Limits.Broadcast && Word(FieldKind.SubFunction) != ForceListenOnly;
+
+    /// <summary>The addresses that the message itself names; for function 23, those that it reads.</summary>
+    public AddressRange? Range => Word(FieldKind.Address) is { } address
+        ? new AddressRange(Function!.Table, address, Word(FieldKind.Quantity) ?? 1)
+        : null;
+
+    public AddressRange? ReadRange => Function is { Reads: true } ? Range : null;
+
+    public AddressRange? WriteRange => Word(FieldKind.WriteAddress) is { } address
+        ? new AddressRange(Function!.Table, address, Word(FieldKind.WriteQuantity) ?? 0)
+        : Function is { Writes: true, Reads: false } ? Range : null;
+
+    public int? Word(FieldKind kind)
+    {
+        int at = Shape?.OffsetOf(kind) ?? 0;
+        return at != 0 && at + 2 <= Bytes.Length ? BinaryPrimitives.ReadUInt16BigEndian(Bytes[at..]) : null;
+    }
+}

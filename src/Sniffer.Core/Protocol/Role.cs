@@ -1,0 +1,8 @@
+namespace Sniffer.Protocol;
+
+internal enum Role : byte
+{
+    Unknown,
+    Request,
+    Response,
+}

@@ -1,0 +1,68 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Sources;
+
+/// <summary>Where chunks come from. It has no way to write: Sniffer never transmits.</summary>
+internal interface ISource : IDisposable
+{
+    SourceInfo Info { get; }
+
+    /// <summary>Passes on everything heard, on the calling thread, until the input ends or it is told to stop.</summary>
+    void Run(IChunkSink sink, CancellationToken stop);
+}
+
+internal interface IChunkSink
+{
+    void OnChunk(in Chunk chunk);
+
+    void OnMark(Mark mark);
+
+    /// <summary>Nothing more has arrived up to this time. Only sources that wait for their input say so.</summary>
+    void OnIdle(long now);
+}
+
+internal enum Clock : byte
+{
+    /// <summary>The source has bytes and no times.</summary>
+    None,
+
+    /// <summary>Times count from an unknown moment.</summary>
+    Relative,
+
+    /// <summary>Times count from 1970, UTC.</summary>
+    Wall,
+}
+
+internal enum Medium : byte
+{
+    /// <summary>One bus. Times are those of reads from the line, and channels are its wire pairs.</summary>
+    Serial,
+
+    /// <summary>One bus, but times are those of a log or a serial server, and say little about the wire.</summary>
+    Relayed,
+
+    /// <summary>Connections, each a channel with its own requests and replies.</summary>
+    Network,
+}
+
+/// <param name="Name">The port, file or address as the user gave it.</param>
+/// <param name="Description">How it is read, such as "timed hex log".</param>
+/// <param name="Clock">What its times mean.</param>
+internal sealed record SourceInfo(string Name, string Description, Clock Clock)
+{
+    public Medium Medium { get; init; }
+
+    /// <summary>Null if the source does not know them.</summary>
+    public LineSettings? Settings { get; init; }
+
+    /// <summary>The ports that it listens on: two for a four-wire bus.</summary>
+    public int Channels { get; init; } = 1;
+
+    /// <summary>It ends only when stopped, and what it heard cannot be read again.</summary>
+    public bool IsLive { get; init; }
+
+    /// <summary>Built-in maps that go with the traffic, by unit, as with the demo.</summary>
+    public IReadOnlyDictionary<int, string> Maps { get; init; } = new Dictionary<int, string>();
+
+    public bool IsTimed => Clock != Clock.None;
+}

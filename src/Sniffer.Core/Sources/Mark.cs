@@ -1,0 +1,43 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Sources;
+
+/// <summary>Recordings store these numbers.</summary>
+internal enum MarkKind : byte
+{
+    /// <summary>A remark by the user.</summary>
+    Note = 0,
+
+    /// <summary>The adapter or the connection went away.</summary>
+    Lost = 1,
+    Resumed = 2,
+
+    /// <summary>Line settings are being tried; what follows may be misread.</summary>
+    Probing = 3,
+
+    /// <summary>Line settings are in force from here.</summary>
+    Settings = 4,
+
+    /// <summary>The adapter, the driver or a queue lost bytes.</summary>
+    Overrun = 5,
+
+    /// <summary>The file leaves out traffic here, as a filtered one does.</summary>
+    Skipped = 6,
+
+    /// <summary>A network connection ended.</summary>
+    Closed = 7,
+}
+
+/// <summary>Something that happened to the capture, as opposed to on the bus.</summary>
+internal sealed record Mark(MarkKind Kind, long Time, string Text)
+{
+    public int Channel { get; init; }
+
+    public LineSettings? Settings { get; init; }
+
+    /// <summary>No frame continues across the mark, and no reply is owed to a request before it.</summary>
+    public bool Interrupts => Kind is MarkKind.Lost or MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed;
+
+    /// <summary>The user needs no line about it.</summary>
+    public bool IsQuiet => Kind is MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed;
+}
