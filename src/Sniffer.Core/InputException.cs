@@ -3,6 +3,9 @@ namespace Sniffer;
 /// <summary>A problem that the user can mend. The message says what is wrong, where, and what to do.</summary>
 internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
 {
+    /// <summary>Lines that show the place, to print below the message.</summary>
+    public string? Pointer { get; init; }
+
     /// <summary>Words a failed file operation without the runtime's phrasing.</summary>
     public static InputException ForFile(string path, string verb, Exception cause)
     {

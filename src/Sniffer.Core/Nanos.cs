@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Sniffer;
 
 /// <summary>Every time and interval is a <see cref="long"/> count of nanoseconds, as in the recording.</summary>
@@ -6,6 +8,9 @@ internal static class Nanos
     public const long Microsecond = 1_000;
     public const long Millisecond = 1_000_000;
     public const long Second = 1_000_000_000;
+
+    /// <summary>Files may state times up to here, the year 2096, so that sums and differences cannot overflow.</summary>
+    public const long Latest = 4_000_000_000 * Second;
 
     public static long FromSeconds(double seconds) => (long)Math.Round(seconds * Second);
 
@@ -16,6 +21,31 @@ internal static class Nanos
     public static DateTime ToUtc(long sinceEpoch) => DateTime.UnixEpoch.AddTicks(sinceEpoch / 100);
 
     public static long FromUtc(DateTime time) => (time - DateTime.UnixEpoch).Ticks * 100;
+
+    /// <summary>Reads "50ms", "1.5 s", "10min", "8h" or "01:30:00"; a bare number counts in <paramref name="usual"/>.</summary>
+    public static long? Parse(string text, long usual)
+    {
+        CultureInfo invariant = CultureInfo.InvariantCulture;
+        if (text.Count(c => c == ':') == 2)
+        {
+            return TimeSpan.TryParse(text, invariant, out TimeSpan span) && span.TotalDays is >= 0 and < 36500 ? span.Ticks * 100 : null;
+        }
+
+        string number = text.TrimEnd([.. text.Where(char.IsLetter)]);
+        long unit = text[number.Length..].ToLowerInvariant() switch
+        {
+            "" => usual,
+            "us" or "µs" => Microsecond,
+            "ms" => Millisecond,
+            "s" or "sec" => Second,
+            "m" or "min" => 60 * Second,
+            "h" => 3600 * Second,
+            "d" => 86_400 * Second,
+            _ => 0,
+        };
+        return unit > 0 && double.TryParse(number.Trim().Replace(',', '.'), NumberStyles.AllowDecimalPoint, invariant, out double value)
+            && value * unit < Latest ? (long)Math.Round(value * unit) : null;
+    }
 
     /// <summary>An interval for a sentence: "750 µs", "9.4 ms", "2.5 s", "12 min".</summary>
     public static string Describe(long nanos) => Math.Abs(nanos) switch

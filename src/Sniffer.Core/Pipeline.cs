@@ -36,23 +36,6 @@ internal sealed class Pipeline : IChunkSink
             ? _timeline.Queued.Concat(_framers.Values.Select(framer => framer.PeekPending()).OfType<Frame>())
             : [];
 
-    /// <summary>Runs a source to its end.</summary>
-    public static void Run(ISource source, ITrafficSink sink, CancellationToken stop = default) =>
-        new Pipeline(source.Info, sink).Drain(source, stop);
-
-    /// <summary>Runs a source to its end. What was read before a failure is still passed on.</summary>
-    public void Drain(ISource source, CancellationToken stop)
-    {
-        try
-        {
-            source.Run(this, stop);
-        }
-        finally
-        {
-            End();
-        }
-    }
-
     public void OnChunk(in Chunk chunk)
     {
         if (chunk.Bytes.IsEmpty)
@@ -115,19 +98,20 @@ internal sealed class Pipeline : IChunkSink
 
     public void OnIdle(long now)
     {
-        if (_source.IsTimed)
+        if (_source.IsTimed && now != IChunkSink.Stalled)
         {
             Advance(now);
         }
         else
         {
             _busy.ForEach(framer => framer.Pause());
+            _timeline.Release(long.MaxValue, _busy);
         }
 
         _sink.OnIdle(now);
     }
 
-    public void End()
+    public void OnEnd()
     {
         try
         {
@@ -147,7 +131,7 @@ internal sealed class Pipeline : IChunkSink
 
     private void Advance(long now)
     {
-        _now = Math.Max(_now, now);
+        _now = now < _now && _now - now > Framer.LongestStepBack ? now : Math.Max(_now, now);
         for (int i = _busy.Count - 1; i >= 0; i--)
         {
             _busy[i].Advance(_now);

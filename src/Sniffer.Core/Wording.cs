@@ -10,6 +10,10 @@ internal static class Wording
 
     public static string Percent(double share) => share is > 0 and < 0.095 ? $"{share * 100:0.#}%" : $"{share * 100:0}%";
 
+    /// <summary>A date and time to the millisecond, the same in every time zone.</summary>
+    public static string Time(long sinceEpoch, Sources.Clock clock) =>
+        Maps.TimeFormat.Describe(Nanos.ToUtc(sinceEpoch), withMilliseconds: true) + (clock == Sources.Clock.Wall ? " UTC" : "");
+
     /// <summary>"a", "a or b", "a, b or c".</summary>
     public static string List<T>(IEnumerable<T> items, string conjunction)
     {
@@ -31,6 +35,20 @@ internal static class Wording
         return all.Length is > 0 and <= 12 ? $" Use {List(all, "or")}." : "";
     }
 
+    /// <summary>Breaks a text into lines at its spaces.</summary>
+    public static IEnumerable<string> Wrap(string text, int width)
+    {
+        width = Math.Max(width, 10);
+        for (text = text.TrimEnd(); text.Length > width;)
+        {
+            int end = text.LastIndexOf(' ', width) is > 0 and int space ? space : width;
+            yield return text[..end];
+            text = text[end..].TrimStart();
+        }
+
+        yield return text;
+    }
+
     /// <summary>Spells out control and direction-changing characters, so that foreign text cannot drive a terminal.</summary>
     public static string Printable(string text)
     {
@@ -48,7 +66,7 @@ internal static class Wording
         return safe.ToString();
     }
 
-    private static bool IsUnsafe(char c) =>
+    public static bool IsUnsafe(char c) =>
         char.IsControl(c) || c is >= '\u2028' and <= '\u202E' or >= '\u2066' and <= '\u2069';
 
     /// <summary>Edit distance in which swapping two neighbours counts as one slip.</summary>

@@ -50,19 +50,10 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         found.Sort(static (a, b) => (a.End, b.Start, a.From, a.To, a.Role).CompareTo((b.End, a.Start, b.From, b.To, b.Role)));
     }
 
-    /// <summary>The length, with CRC, that the function's rule gives a frame that starts so; 0 if there is no rule.</summary>
-    public static int RuleLength(ReadOnlySpan<byte> bytes, Role role)
-    {
-        Shape? shape = bytes is [_, > Limits.ExceptionFlag, ..]
-            ? role == Role.Response ? Function.ExceptionShape : null
-            : Function.Of(bytes)?.ShapeOf(role);
-        return shape is null ? 0 : shape.LengthOf(bytes) + Crc.Length;
-    }
-
     private void AddFrom(List<Candidate> found, int start, int end)
     {
         ReadOnlySpan<byte> rest = window.Bytes[start..];
-        int asRequest = start + RuleLength(rest, Role.Request), asResponse = start + RuleLength(rest, Role.Response);
+        int asRequest = start + FrameSearch.RuleLength(rest, Role.Request), asResponse = start + FrameSearch.RuleLength(rest, Role.Response);
         for (int first = end; end > 0; end = _index!.NextEnd(start, end + 1))
         {
             first = rest[end - start - 1] == 0 ? first : end;

@@ -11,6 +11,9 @@ internal sealed class Framer
 {
     /// <summary>A frame waits this long for the byte that could change it: two USB latency periods, and a little.</summary>
     public const long Settle = 36 * Nanos.Millisecond;
+    /// <summary>Times that fall back further than this start a new stretch, as in files that were joined.</summary>
+    public const long LongestStepBack = Nanos.Second;
+
     private const long Tick = 18 * Nanos.Millisecond;
 
     /// <summary>Bytes that are no frame yet wait this long for their rest. ASCII mode allows a second between bytes.</summary>
@@ -64,6 +67,12 @@ internal sealed class Framer
 
     public void Push(in Chunk chunk)
     {
+        if (chunk.Time < _now && _now - chunk.Time > LongestStepBack)
+        {
+            Flush();
+            _now = chunk.Time;
+        }
+
         Advance(chunk.Time);
         _server = chunk.Server;
         for (int taken = 0; taken < chunk.Bytes.Length;)

@@ -36,7 +36,7 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
         }
 
         Role role = !open.IsEmpty && bytes[0] == open[0] && (bytes[1] & ~Limits.ExceptionFlag) == open[1] ? Role.Response : Role.Request;
-        int length = CandidateFinder.RuleLength(bytes, role);
+        int length = FrameSearch.RuleLength(bytes, role);
         if (length == 0 || length > Limits.MaxFrame || !IsUnbroken(Math.Min(length, bytes.Length)))
         {
             return Outlook.Doubt;
@@ -49,7 +49,7 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             return due || bytes.Length < Habits.PollLength ? Outlook.Wait : Outlook.Doubt;
         }
 
-        bool either = length == CandidateFinder.RuleLength(bytes, role == Role.Request ? Role.Response : Role.Request);
+        bool either = length == FrameSearch.RuleLength(bytes, role == Role.Request ? Role.Response : Role.Request);
         if (!Crc.Checks(bytes[..length]) || !IsExpected(bytes[..length], role, either))
         {
             return Outlook.Doubt;
@@ -100,14 +100,14 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
         ReadOnlySpan<byte> bytes = window.Bytes[frame.From..], open = recent.OpenRequest;
         if (frame.Role == Role.Request)
         {
-            return open.StartsWith(bytes[..2]) && CandidateFinder.RuleLength(bytes, Role.Response) is int length
+            return open.StartsWith(bytes[..2]) && FrameSearch.RuleLength(bytes, Role.Response) is int length
                 && length > bytes.Length && length == Reply.LengthFor(new Message(open, Role.Request)) + Crc.Length;
         }
 
         var reply = new Message(frame.MessageIn(window.Bytes, _scratch), Role.Response);
         bool due = !open.IsEmpty && Reply.Compare(new Message(open, Role.Request), reply) is Mismatch.None or Mismatch.Unit;
         return !due && !habits.KnowsReply(bytes[0], bytes[1], reply.Bytes.Length)
-            && CandidateFinder.RuleLength(bytes, Role.Request) > bytes.Length;
+            && FrameSearch.RuleLength(bytes, Role.Request) > bytes.Length;
     }
 
     private bool IsExpected(ReadOnlySpan<byte> frame, Role role, bool either)

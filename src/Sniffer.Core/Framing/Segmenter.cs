@@ -155,7 +155,7 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     /// <summary>How many frames of the path, from <paramref name="index"/>, lie inside a damaged frame at <paramref name="start"/>.</summary>
     private int Enclosed(List<Candidate> path, int index, int start, Role role)
     {
-        int end = start + CandidateFinder.RuleLength(window.Bytes[start..], role);
+        int end = start + FrameSearch.RuleLength(window.Bytes[start..], role);
         int after = index;
         while (after < path.Count && path[after].End <= end - Crc.Length)
         {

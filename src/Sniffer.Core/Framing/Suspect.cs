@@ -112,7 +112,7 @@ internal sealed class Suspects(Habits habits, Recent recent)
         int matches = (bytes[0] == unit ? 1 : 0) + (bytes[1] == function ? 1 : 0) + (bytes.Length > 2 && bytes[2] == third ? 1 : 0);
         if (matches >= leastMatches)
         {
-            return length > 0 ? reply : reply with { Nominal = CandidateFinder.RuleLength(bytes, Role.Response) };
+            return length > 0 ? reply : reply with { Nominal = FrameSearch.RuleLength(bytes, Role.Response) };
         }
 
         bool lostFirstOrSecond = bytes[1] == third && (bytes[0] == unit || bytes[0] == function);
@@ -125,8 +125,8 @@ internal sealed class Suspects(Habits habits, Recent recent)
     /// <summary>Reads the header as it stands, in the role whose length comes closest.</summary>
     private Suspect ByRule(ReadOnlySpan<byte> bytes, int length)
     {
-        int request = CandidateFinder.RuleLength(bytes, Role.Request);
-        int response = CandidateFinder.RuleLength(bytes, Role.Response);
+        int request = FrameSearch.RuleLength(bytes, Role.Request);
+        int response = FrameSearch.RuleLength(bytes, Role.Response);
         Role due = recent.RequestWasDamaged ? Role.Response : Role.Request;
         Role role = request == response ? due
             : request == 0 ? Role.Response

@@ -44,13 +44,13 @@ internal sealed class Timing(Window window, SourceInfo source)
     /// <summary>From the line settings, else measured inside intact frames; 0 if neither.</summary>
     public long KnownCharacterTime => source.Medium == Medium.Network ? 0 : _given > 0 ? _given : _measured;
 
-    /// <summary>For working byte times back. A network has no character time.</summary>
-    public long CharacterTime => KnownCharacterTime > 0 || source.Medium == Medium.Network
+    /// <summary>For working byte times back. Relayed bytes keep their stamps unless the pace is known.</summary>
+    public long CharacterTime => KnownCharacterTime > 0 || source.Medium != Medium.Serial
         ? KnownCharacterTime
         : LineSettings.Default.CharacterTime;
 
     /// <summary>How far off an interval may be.</summary>
-    public long Resolution { get; private set; } = UsbLatency;
+    public long Resolution { get; private set; } = Math.Max(UsbLatency, source.TimeStep);
 
     /// <summary>The longest that an adapter keeps the rest of a frame back: its timer, or a 64-byte packet.</summary>
     public long LongestPause => (3 * UsbLatency) + (64 * CharacterTime);
@@ -77,7 +77,7 @@ internal sealed class Timing(Window window, SourceInfo source)
     public void Learn(int length, bool followsFrame)
     {
         _frames++;
-        if (IsTimed && _given == 0)
+        if (IsTimed && _given == 0 && source.Medium == Medium.Serial)
         {
             MeasurePace(length);
         }
@@ -178,6 +178,8 @@ internal sealed class Timing(Window window, SourceInfo source)
         }
 
         long floor = source.Medium == Medium.Serial ? Nanos.Microsecond : UsbLatency;
-        Resolution = source.Medium == Medium.Network ? Nanos.Microsecond : Math.Max(floor, _uncertainties.Quantile(0.95));
+        Resolution = source.Medium == Medium.Network
+            ? Nanos.Microsecond
+            : Math.Max(Math.Max(floor, source.TimeStep), _uncertainties.Quantile(0.95));
     }
 }

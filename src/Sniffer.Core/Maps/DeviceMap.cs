@@ -52,7 +52,7 @@ internal sealed class DeviceMap
 
     public DeviceMap(string name, DeviceRules rules, IReadOnlyList<Point> points)
     {
-        (Name, Rules, Points) = (name, rules, points);
+        (Name, Rules, Points, HasEdges) = (name, rules, points, points.Any(point => point.Has(Tags.Edge)));
         ILookup<Table, Point> byTable = points.ToLookup(point => point.Table);
         _tables = [.. Enum.GetValues<Table>().Select(table => byTable[table].OrderBy(point => point.First).ToArray())];
         _reach = [.. _tables.Select(table =>
@@ -68,6 +68,9 @@ internal sealed class DeviceMap
 
     /// <summary>In the order of the file.</summary>
     public IReadOnlyList<Point> Points { get; }
+
+    /// <summary>Some of its points are edge-triggered commands.</summary>
+    public bool HasEdges { get; }
 
     /// <summary>The table's points by address.</summary>
     public IReadOnlyList<Point> In(Table table) => _tables[(int)table];

@@ -11,6 +11,11 @@ internal static class TextFile
 
     public static string Read(string path)
     {
+        if (Sources.Ports.PortPaths.IsPort(path))
+        {
+            throw new InputException($"{path}: this is a serial port, not a map or site file.");
+        }
+
         try
         {
             using FileStream file = File.OpenRead(path);

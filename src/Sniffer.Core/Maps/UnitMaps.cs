@@ -32,7 +32,7 @@ internal sealed class UnitMaps : ITrafficSink
         _last = default;
     }
 
-    public void Name(int unit, string name) => _names[unit] = name;
+    public void Name(int unit, string? name) => _names[unit] = name;
 
     public string? NameOf(int unit) => _names[unit];
 
@@ -59,13 +59,16 @@ internal sealed class UnitMaps : ITrafficSink
     }
 
     /// <summary>Fills the list with the frame's named values, and returns the map that named them.</summary>
-    public MappedUnit? Read(Frame frame, List<Value> values)
+    public MappedUnit? Read(Frame frame, List<Value> values) => Read(frame, frame.Content, values);
+
+    /// <summary>The same, for a caller that has the frame's content already.</summary>
+    public MappedUnit? Read(Frame frame, in Content content, List<Value> values)
     {
         values.Clear();
         MappedUnit? unit = frame.IsOk ? Of(frame) : null;
         if (unit is not null && (frame.Facts.Mismatch & ~Mismatch.Unit) == 0)
         {
-            unit.Read(frame.Content, values);
+            unit.Read(content, values);
         }
 
         return unit;

@@ -14,8 +14,9 @@ internal abstract class Conversation(ITrafficSink sink, bool isTimed)
     /// <summary>Closes whatever is open, without blaming anyone for it.</summary>
     public abstract void Interrupt();
 
+    /// <summary>Null if there is no clock, or one so coarse that a whole transaction fits between its steps.</summary>
     protected long? Between(Frame earlier, Frame later) =>
-        isTimed ? Math.Max(0, later.Facts.Start - earlier.Facts.End) : null;
+        isTimed && later.Facts.Resolution < Nanos.Second ? Math.Max(0, later.Facts.Start - earlier.Facts.End) : null;
 
     protected void Link(Frame reply, Frame request, Mismatch mismatch)
     {

@@ -6,7 +6,9 @@ namespace Sniffer.Pairing;
 /// <summary>Takes the results of framing and pairing, on the thread that runs the source.</summary>
 internal interface ITrafficSink
 {
-    void OnFrame(Frame frame);
+    void OnFrame(Frame frame)
+    {
+    }
 
     /// <summary>Comes after the reply's record, or before the record of the request that gave up on it.</summary>
     void OnTransaction(Transaction transaction)

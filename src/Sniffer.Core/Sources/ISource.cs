@@ -7,18 +7,27 @@ internal interface ISource : IDisposable
 {
     SourceInfo Info { get; }
 
+    /// <summary>The share of a file that has been read; null if there is no end to measure against.</summary>
+    double? Progress => null;
+
     /// <summary>Passes on everything heard, on the calling thread, until the input ends or it is told to stop.</summary>
     void Run(IChunkSink sink, CancellationToken stop);
 }
 
 internal interface IChunkSink
 {
+    /// <summary>For <see cref="OnIdle"/>: a pipe has stalled, and what time it is at its far end is unknown.</summary>
+    const long Stalled = long.MinValue;
+
     void OnChunk(in Chunk chunk);
 
     void OnMark(Mark mark);
 
     /// <summary>Nothing more has arrived up to this time. Only sources that wait for their input say so.</summary>
     void OnIdle(long now);
+
+    /// <summary>Called by whoever ran the source, once it has returned.</summary>
+    void OnEnd();
 }
 
 internal enum Clock : byte
@@ -31,6 +40,9 @@ internal enum Clock : byte
 
     /// <summary>Times count from 1970, UTC.</summary>
     Wall,
+
+    /// <summary>Times count from 1970 in a time zone that the source does not name.</summary>
+    Local,
 }
 
 internal enum Medium : byte
@@ -63,6 +75,11 @@ internal sealed record SourceInfo(string Name, string Description, Clock Clock)
 
     /// <summary>Built-in maps that go with the traffic, by unit, as with the demo.</summary>
     public IReadOnlyDictionary<int, string> Maps { get; init; } = new Dictionary<int, string>();
+
+    /// <summary>The smallest step of its times, where a log prints them coarsely; else 0.</summary>
+    public long TimeStep { get; init; }
+
+    public bool HasDates => Clock is Clock.Wall or Clock.Local;
 
     public bool IsTimed => Clock != Clock.None;
 }

@@ -1,0 +1,62 @@
+using System.CommandLine;
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Sources.Ports;
+
+namespace Sniffer.Cli.Commands;
+
+internal static class CheckCommand
+{
+    private static readonly Option<string?> Format = Options.Choice("--format", "The default is text, or what the ending of -o says", ["text", "json", "html"]);
+    private static readonly Option<string?> Baseline = Options.Text("--baseline", "An earlier capture to compare with", "BEFORE");
+    private static readonly Option<bool> Full = new("--full") { Description = "In the text, everything: all findings, the poll table and the writes" };
+
+    public static Command Create() => Options.Reading(
+        "check", "Say what is wrong with the bus, and what the master gets wrong", Run, Format, Options.Output, Baseline, Full, Options.Force);
+
+    private static int Run(Request request)
+    {
+        string? path = request.Get(Options.Output), before = request.Get(Baseline);
+        request.CheckOutput(path, before is null ? [] : [before]);
+        if (before is not null && SourceOpener.IsLine(before))
+        {
+            throw new InputException($"--baseline {before}: the baseline is an earlier capture, not a port.");
+        }
+
+        Audit? baseline = before is null ? null : Examine(request, [before]);
+        var report = new Report(Examine(request, request.Sources), baseline);
+        bool toScreen = path is null or "-";
+        string text = (request.Get(Format) ?? Path.GetExtension(path)?.ToLowerInvariant().TrimStart('.')) switch
+        {
+            "json" => new JsonReport(report).Write(),
+            "html" or "htm" => new HtmlReport(report).Write(),
+            _ => new TextReport(report, new Ink(toScreen && Shell.HasColour), toScreen ? Math.Min(Shell.Width, 110) : 110, request.Get(Full)).Write(),
+        };
+        int status = report.Gravest == Severity.Error ? Program.FoundErrors : Program.Done;
+        try
+        {
+            Shell.Deliver(text, path, request.Force);
+        }
+        catch (OutputClosedException)
+        {
+            // "| head -1" has read the verdict, and the status still has to agree with it.
+        }
+
+        return status;
+    }
+
+    private static Audit Examine(Request request, string[] sources)
+    {
+        using Session session = request.Open(sources, request.OptionsFor(mustEnd: true));
+        var audit = new Audit(session.Context);
+        new Commentary(session) { SaysMarks = session.Info.IsLive }.Run(audit);
+        return audit;
+    }
+}

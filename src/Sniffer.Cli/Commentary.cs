@@ -1,0 +1,81 @@
+using Sniffer.Formats.Pcapng;
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Cli;
+
+/// <summary>Runs a session, and says on standard error how the source is read, what happens to it, and how far it has got.</summary>
+internal sealed class Commentary(Session session) : ITrafficSink
+{
+    private const int MostMarks = 20;
+
+    private bool _introduced, _assumedBaud;
+    private long _records, _frames, _bytes, _timeouts, _marks;
+
+    /// <summary>False where the output itself shows the marks.</summary>
+    public bool SaysMarks { get; init; } = true;
+
+    /// <summary>False where the output goes to the same terminal.</summary>
+    public bool ShowsStatus { get; init; } = true;
+
+    public string Counts => $"{Wording.Count(_frames, "frame")}, {_records - _frames} damaged or noise, "
+        + $"{Wording.Count(_timeouts, "timeout")}, {Wording.Count(_bytes, "byte")}";
+
+    public void Run(ITrafficSink sink, Recorder? recorder = null)
+    {
+        SourceInfo source = session.Info;
+        session.Context.Maps.Inferred += Messages.Say;
+        if (source.IsLive)
+        {
+            Introduce();
+        }
+
+        using (ShowsStatus ? Messages.Watch(() => session.Source.Progress is { } done ? $"{done * 100:0}%  {Counts}" : Counts) : null)
+        {
+            session.Run(new FanOut(this, sink), recorder);
+        }
+
+        Introduce();
+        if (_frames == 0 && _records > 0 && !session.Stopping.IsCancellationRequested)
+        {
+            Messages.Say($"{source.Name}: no valid Modbus frame in its {Wording.Count(_bytes, "byte")}. The line settings may have been wrong, or it is no Modbus.");
+        }
+        else if (_assumedBaud)
+        {
+            Messages.Say($"{source.Name}: the baud rate is unknown, so times were worked out for {LineSettings.Default.Baud}. Give --baud if it was another.");
+        }
+    }
+
+    public void OnFrame(Frame frame)
+    {
+        Introduce();
+        _records++;
+        _frames += frame.IsOk ? 1 : 0;
+        _bytes += frame.Length;
+        _assumedBaud = frame.Facts.CharacterTime == 0 && session.Info is { IsTimed: true, Medium: Medium.Serial };
+    }
+
+    public void OnTransaction(Transaction transaction) => _timeouts += transaction.Outcome == Outcome.Unanswered ? 1 : 0;
+
+    public void OnMark(Mark mark)
+    {
+        if (SaysMarks && !mark.IsQuiet && (session.Info.IsLive || ++_marks <= MostMarks))
+        {
+            Messages.Say(mark.Text);
+        }
+    }
+
+    private void Introduce()
+    {
+        if (!_introduced)
+        {
+            _introduced = true;
+            SourceInfo source = session.Info;
+            bool listens = session.Source is not Sources.Files.FileSource && source.IsLive;
+            string settings = source.Settings is { } line ? $", {line}" : listens && source.Medium == Medium.Serial ? ", finding its settings" : "";
+            Messages.Say($"{source.Name}: {(listens ? "listening to" : "read as")} {source.Description}{settings}{(listens ? "; Ctrl+C stops" : "")}");
+        }
+    }
+}

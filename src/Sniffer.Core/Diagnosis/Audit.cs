@@ -1,0 +1,138 @@
+using Sniffer.Diagnosis.BusRules;
+using Sniffer.Diagnosis.MasterRules;
+using Sniffer.Formats;
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Diagnosis;
+
+/// <summary>Watches the traffic in bounded memory, and can say at any moment what is wrong with it.</summary>
+internal sealed class Audit : ITrafficSink
+{
+    private readonly IRule[] _rules;
+    private readonly FanOut _watchers;
+    private bool _isProbing;
+
+    public Audit(Context context)
+    {
+        (Context, Bus, Master) = (context, new BusStatistics(context.Source), new MasterProfile(context.Maps, context.Source.IsTimed));
+        _rules =
+        [
+            new WrongLineSettings(), new OneDirection(), new SecondMaster(context.Source.IsTimed), new DuplicateAddress(), new Corruption(),
+            new ClippedTail(), new TurnaroundGlitch(), new ForeignTraffic(), new Echo(), new MissingReplies(), new LateResponse(),
+            new ResponseMismatch(), new ShortGap(context.Source), new BusSaturated(), new IllegalRequest(), new MapMisfits(),
+            new IgnoredException(), new CommandNotReset(context.Maps), new ControlCommand(context.Maps), new LongResponse(), new MergeableReads(),
+        ];
+        _watchers = new FanOut([.. _rules.OfType<ITrafficSink>()]);
+    }
+
+    public Context Context { get; }
+
+    public BusStatistics Bus { get; }
+
+    public Ledger<UnitKey, UnitStatistics> Units { get; } = new();
+
+    public MasterProfile Master { get; }
+
+    public Damage Damage { get; } = new();
+
+    /// <summary>Units in order, without the broadcast address.</summary>
+    public IEnumerable<(UnitKey Key, UnitStatistics Value)> Devices =>
+        Units.Entries.Where(unit => unit.Key != new UnitKey(Limits.Broadcast)).OrderBy(unit => unit.Key);
+
+    public void OnFrame(Frame frame)
+    {
+        // Garbage that was read at the wrong settings, on the way to the right ones, is no fault of the bus.
+        if (_isProbing && !frame.IsOk)
+        {
+            Unsettled.Add(frame);
+            return;
+        }
+
+        Bus.Add(frame);
+        if (frame.IsOk)
+        {
+            Damage.AddIntact(frame);
+            CountReply(frame);
+        }
+        else
+        {
+            Damage.AddJunk(frame);
+        }
+
+        _watchers.OnFrame(frame);
+    }
+
+    /// <summary>What was heard while line settings were being tried, unless they have been found since.</summary>
+    public Tally Unsettled { get; private set; } = new();
+
+    public void OnTransaction(Transaction transaction)
+    {
+        Outcome outcome = transaction.Outcome == Outcome.Unanswered && Damage.HeardReply ? Outcome.DamagedReply : transaction.Outcome;
+        UnitStatistics unit = Units[UnitKey.Of(transaction.Request)];
+        unit.Requests++;
+        unit.Retries += transaction.Request.Facts.RetryOf > 0 ? 1 : 0;
+        if (outcome == Outcome.Unanswered)
+        {
+            unit.Timeouts++;
+            Bus.AddTimeout();
+        }
+        else if (transaction.Response is { } reply)
+        {
+            CountReply(unit, reply);
+        }
+
+        Master.Add(transaction, outcome);
+        _watchers.OnTransaction(transaction);
+    }
+
+    public void OnMark(Mark mark)
+    {
+        Bus.Add(mark);
+        if (mark.Interrupts && mark.Kind != MarkKind.Closed)
+        {
+            Damage.Interrupt();
+        }
+
+        _isProbing = mark.Kind == MarkKind.Probing || (_isProbing && mark.Kind != MarkKind.Settings);
+        Unsettled = mark.Kind == MarkKind.Settings ? new Tally() : Unsettled;
+        _watchers.OnMark(mark);
+    }
+
+    public void OnEnd() => Damage.Interrupt();
+
+    /// <summary>The causes, the gravest first.</summary>
+    public List<Finding> Findings() => RootCauses.Of([.. _rules.SelectMany(rule => rule.Judge(this))]);
+
+    /// <summary>What this capture cannot show, and why.</summary>
+    public List<string> NotMeasured() => [.. _rules.Select(rule => rule.Blindness(this)).OfType<string>()];
+
+    /// <summary>A reply that ends a transaction is counted with it, for the unit that was asked.</summary>
+    private void CountReply(Frame frame)
+    {
+        if (frame.Facts is { Role: Role.Response } and ({ Request: 0 } or { IsLate: true }))
+        {
+            CountReply(Units[UnitKey.Of(frame)], frame);
+        }
+    }
+
+    private static void CountReply(UnitStatistics unit, Frame reply)
+    {
+        (unit.Replies, unit.ReplyBytes, unit.LastReply) = (unit.Replies + 1, unit.ReplyBytes + reply.Length, reply.Facts.Start);
+        if (reply.Message.Exception is { } code)
+        {
+            unit.Exceptions[code] = unit.Exceptions.GetValueOrDefault(code) + 1;
+        }
+
+        if (reply.Facts.IsLate)
+        {
+            unit.Late.Add(reply);
+        }
+        else if (reply.Facts.Latency is { } latency)
+        {
+            unit.Latency.Add(latency);
+        }
+    }
+}

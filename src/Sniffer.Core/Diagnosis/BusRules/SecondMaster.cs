@@ -1,0 +1,84 @@
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Diagnosis.BusRules;
+
+/// <summary>Requests inside others' transactions. A master that has merely timed out waits longer, and always alike.</summary>
+internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
+{
+    /// <summary>No master gives up on a reply this soon.</summary>
+    private const long ShortestTimeout = 20 * Nanos.Millisecond;
+
+    private const int MostPairs = 1024;
+
+    private readonly Ledger<UnitKey, Latencies> _latencies = new();
+    private readonly Tally _intrusions = new(), _overtaken = new();
+    private readonly HashSet<(int, int)> _pairs = [];
+    private readonly Dictionary<long, (int Request, int Intruder, bool WasHasty)> _abandoned = [];
+    private (long Number, int Request, bool WasHasty) _last;
+
+    public void OnTransaction(Transaction transaction)
+    {
+        Frame request = transaction.Request;
+        if (transaction.Response?.Facts.Latency is { } latency)
+        {
+            _latencies[UnitKey.Of(request)].Samples.Add(latency);
+        }
+        else if (transaction.Outcome == Outcome.Unanswered && request.Facts.Mode != Mode.Mbap)
+        {
+            // The master has been seen to wait longer than this for the same unit.
+            long patience = _latencies[UnitKey.Of(request)].Samples.Quantile(0.5) - (2 * request.Facts.Resolution);
+            _last = (request.Facts.Number, Crc.Of(request.MessageBytes), transaction.Waited < Math.Max(ShortestTimeout, patience));
+        }
+    }
+
+    public void OnFrame(Frame frame)
+    {
+        if (frame is { IsOk: true, Facts: { Unanswered: > 0, RetryOf: 0 } } && frame.Facts.Unanswered == _last.Number)
+        {
+            if (_abandoned.Count == MostPairs)
+            {
+                _abandoned.Clear();
+            }
+
+            _abandoned[_last.Number] = (_last.Request, Crc.Of(frame.MessageBytes), _last.WasHasty);
+            (_last.WasHasty ? _intrusions : null)?.Add(frame);
+        }
+        else if (frame.Facts.IsLate && _abandoned.Remove(frame.Facts.Request, out (int Request, int Intruder, bool WasHasty) pair)
+            && (pair.WasHasty || !isTimed))
+        {
+            _overtaken.Add(frame);
+            _ = _pairs.Count < MostPairs && _pairs.Add((pair.Request, pair.Intruder));
+        }
+    }
+
+    public IEnumerable<Finding> Judge(Audit audit)
+    {
+        // With no clock: after a timeout one master always goes on to the same poll, and two do not.
+        int interrupted = _pairs.DistinctBy(pair => pair.Item1).Count();
+        bool seen = isTimed
+            ? _intrusions.Count >= 3 && (_overtaken.Count > 0 || audit.Bus.Damaged + audit.Bus.Noise >= _intrusions.Count / 2 && IsSpread(audit))
+            : _overtaken.Count >= 5 && _pairs.Count >= interrupted * 1.5 && IsSpread(audit);
+        if (seen)
+        {
+            Tally evidence = isTimed ? _intrusions : _overtaken;
+            yield return new("second-master", Severity.Error, evidence, audit.Master.Requests)
+            {
+                Message = $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there is likely a second master.",
+                Advice = "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master and see what still polls.",
+            };
+        }
+    }
+
+    public string? Blindness(Audit audit) =>
+        isTimed ? null : "second-master: without timing it shows only in the order of frames, and may pass for late-response.";
+
+    private static bool IsSpread(Audit audit) => audit.Devices.Count(unit => unit.Value is { Timeouts: > 0, Replies: > 0 }) >= Math.Min(2, audit.Devices.Count());
+
+    private sealed class Latencies
+    {
+        public RecentSamples Samples { get; } = new(16);
+    }
+}

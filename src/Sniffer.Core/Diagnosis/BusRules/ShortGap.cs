@@ -1,0 +1,82 @@
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Diagnosis.BusRules;
+
+/// <summary>Under 3.5 characters of silence before a frame, by more than the clock can be wrong.</summary>
+internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
+{
+    private readonly Ledger<(bool IsMaster, UnitKey Unit), Gaps> _senders = new();
+    private long _measurable, _frames;
+    private bool _afterFrame;
+
+    public void OnFrame(Frame frame)
+    {
+        ref FrameFacts facts = ref frame.Facts;
+        bool isTurn = frame.IsOk && facts is { Mode: Mode.Rtu, EchoOf: 0, IsLate: false, IsDuplicate: false };
+        bool afterFrame = _afterFrame;
+        _afterFrame = isTurn;
+        if (!isTurn || !afterFrame || source.Medium != Medium.Serial)
+        {
+            return;
+        }
+
+        _frames++;
+        long limit = facts.CharacterTime * 7 / 2;
+        if (facts.Gap is not { } gap || facts.Resolution * 2 >= limit)
+        {
+            return;
+        }
+
+        _measurable++;
+        Gaps sender = _senders[facts.Role == Role.Request ? (true, default) : (false, UnitKey.Of(frame))];
+        sender.Frames++;
+
+        // The character time may be off by the 2% that a receiver puts up with.
+        if (gap + facts.Resolution < LineSettings.FrameGap(facts.CharacterTime) * 0.98)
+        {
+            (gap + facts.Resolution < limit * 0.98 ? sender.Short : sender.UnderAdvised).Add(frame);
+            sender.Shortest = Math.Min(sender.Shortest, gap / (double)facts.CharacterTime);
+        }
+    }
+
+    public IEnumerable<Finding> Judge(Audit audit)
+    {
+        // A host that stalls now and then shortens a gap now and then. A sender that is at fault does it often.
+        foreach (((bool isMaster, UnitKey unit), Gaps gaps) in _senders.Entries.Where(_ => _measurable * 2 > _frames))
+        {
+            bool isShort = gaps.Short.Count >= 2 && gaps.Short.Count * 50 >= gaps.Frames;
+            Tally evidence = isShort ? gaps.Short : gaps.UnderAdvised;
+            if (evidence.Count >= 2 && evidence.Count * 50 >= gaps.Frames)
+            {
+                yield return new("short-gap", isShort ? Severity.Warning : Severity.Info, evidence, gaps.Frames)
+                {
+                    Unit = isMaster ? null : unit,
+                    Message = $"{(isMaster ? "The master" : $"Unit {unit}")} leaves under {(isShort ? "3.5 characters" : "the advised 1.75 ms")} of silence "
+                        + $"before {evidence.Count} of {Wording.Count(gaps.Frames, "frame")}, down to {gaps.Shortest:0.0} characters.",
+                    Advice = $"Strict receivers drop such frames. Raise {(isMaster ? "the master's delay between frames" : "its response delay")}.",
+                };
+            }
+        }
+    }
+
+    public string? Blindness(Audit audit) => _measurable * 2 > _frames || audit.Bus.Frames < 2 ? null
+        : "short-gap: " + (!source.IsTimed ? "the capture has no timing."
+        : source.Medium != Medium.Serial ? "the times are those of a log or a network, not of the wire."
+        : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
+        : $"times are good to about {Nanos.Describe(audit.Bus.Resolution)}, and 3.5 characters last {Nanos.Describe(audit.Bus.CharacterTime * 7 / 2)}.");
+
+    private sealed class Gaps
+    {
+        public long Frames { get; set; }
+
+        public double Shortest { get; set; } = double.MaxValue;
+
+        public Tally Short { get; } = new();
+
+        /// <summary>Over 3.5 characters, but under the fixed time that is advised above 19200 baud.</summary>
+        public Tally UnderAdvised { get; } = new();
+    }
+}

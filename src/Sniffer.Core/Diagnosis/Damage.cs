@@ -1,0 +1,216 @@
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Diagnosis;
+
+/// <summary>The damage in one sender's frames, by what it looks like.</summary>
+internal sealed class Harm
+{
+    /// <summary>Only the last byte is wrong or missing.</summary>
+    public Tally Tails { get; } = new();
+
+    public Tally Hits { get; } = new();
+
+    /// <summary>Hits that one changed or missing byte, or a cut, explains.</summary>
+    public long Simple { get; set; }
+
+    /// <summary>Hits with more bytes than the reply should have had.</summary>
+    public long Overlong { get; set; }
+
+    /// <summary>Further replies, intact or not, to a request that had one.</summary>
+    public Tally Extra { get; } = new();
+
+    public long Count => Tails.Count + Hits.Count;
+
+    /// <summary>Chance puts up to a fifth of all hits into the last byte of a short frame.</summary>
+    public bool IsClipped => Tails.Count >= 3 && Tails.Count >= (0.25 * Hits.Count) + (2 * Math.Sqrt(Hits.Count)) + 1;
+
+    /// <summary>Two senders at once garble many bytes, and the later one ends later. Interference does neither as a rule.</summary>
+    public bool Collides(long requests) => Hits.Count >= 3 && (Overlong >= 3 && Overlong * 3 >= Hits.Count
+        || (Simple * 3 < Hits.Count && (Extra.Count >= 2 || Hits.Count * 4 >= requests * 3)));
+}
+
+/// <summary>Sorts what lies between intact frames, and puts it down to a sender where it can.</summary>
+internal sealed class Damage
+{
+    private const int LongestStray = 2;
+
+    private readonly List<Frame> _pending = [];
+    private readonly Stack<Frame> _spare = [];
+    private FrameFacts? _before;
+    private int _expected, _pendingBytes;
+
+    public Harm Master { get; } = new();
+
+    public Ledger<UnitKey, Harm> Units { get; } = new();
+
+    /// <summary>A byte or two right beside a frame.</summary>
+    public Tally Strays { get; } = new();
+
+    /// <summary>Runs of bytes that are nobody's frame.</summary>
+    public Tally Bursts { get; } = new();
+
+    /// <summary>The longer of those runs, by their first two bytes.</summary>
+    public Ledger<int, Tally> Openings { get; } = new(512);
+
+    /// <summary>Something that may have been a reply has come since the last request.</summary>
+    public bool HeardReply => _expected > 0 && ReplyAttempt(0) > 0;
+
+    public void AddJunk(Frame frame)
+    {
+        _pending.Add((_spare.TryPop(out Frame? spare) ? spare : new Frame()).CopyFrom(frame));
+        _pendingBytes += frame.Length;
+        if (_pendingBytes > 4 * Limits.MaxFrame)
+        {
+            Sort(null);
+            (_before, _expected) = (default(FrameFacts), 0);
+        }
+    }
+
+    public void AddIntact(Frame frame)
+    {
+        if (_pending.Count > 0)
+        {
+            // A capture may begin in the middle of a frame.
+            Skip(_before is null ? 1 : 0);
+            Sort(frame);
+        }
+
+        _before = frame.Facts;
+        Message message = frame.Message;
+        _expected = message is { Role: Role.Request, ExpectsReply: true } && frame.Facts.Mode == Mode.Rtu
+            ? Reply.LengthFor(message) is > 0 and int length ? length + Crc.Length : int.MaxValue
+            : 0;
+        if (frame.Facts.IsDuplicate)
+        {
+            Units[UnitKey.Of(frame)].Extra.Add(frame);
+        }
+    }
+
+    /// <summary>The capture ends or breaks off here, possibly in the middle of a frame.</summary>
+    public void Interrupt()
+    {
+        Skip(_before is null ? 1 : 0);
+        if (_pending is [.., { Facts.Status: not FrameStatus.BadCrc } last])
+        {
+            _spare.Push(last);
+            _pending.RemoveAt(_pending.Count - 1);
+        }
+
+        Sort(null);
+        (_before, _expected) = (null, 0);
+    }
+
+    private static bool IsStray(Frame frame) => !frame.IsDamaged && (frame.Length <= LongestStray || Stray.AreAll(frame.Bytes));
+
+    /// <summary>Drops the rest of a frame whose start was missed: what comes before the first silence, up to a frame's length.</summary>
+    private void Skip(int first)
+    {
+        for (int bytes = 0; first > 0 && _pending is [var head, ..] && (bytes += head.Length) < Frame.MaxLength; first++)
+        {
+            if (first > 1 && head.Facts.Hint.Kind == HintKind.BitFlipped)
+            {
+                return;
+            }
+
+            _spare.Push(head);
+            _pending.RemoveAt(0);
+        }
+    }
+
+    /// <summary>How many records, from this one on, are one garbled reply to the request before them.</summary>
+    private int ReplyAttempt(int from)
+    {
+        int end = from, bytes = 0;
+        bool recognised = false;
+        for (; end < _pending.Count && _pending[end].Facts.Role != Role.Request; end++)
+        {
+            bytes += IsStray(_pending[end]) ? 0 : _pending[end].Length;
+            recognised |= _pending[end].IsDamaged && _pending[end].Facts.Unit == _before?.Unit;
+        }
+
+        return recognised || (bytes >= 5 && bytes * 2L >= _expected && bytes <= 3L * _expected) ? end - from : 0;
+    }
+
+    private void Sort(Frame? after)
+    {
+        int at = 0;
+        bool answered = after is not null && after.Facts.Request == _before?.Number;
+        if (_expected > 0 && !answered && ReplyAttempt(0) is > 0 and int count)
+        {
+            AddReply(at = count, after);
+        }
+
+        for (; at < _pending.Count; at++)
+        {
+            Frame junk = _pending[at];
+            if (junk.Facts.Role == Role.Request)
+            {
+                Add(Master, junk, whole: true);
+            }
+            else if (junk.IsDamaged && junk.Facts.Unit is not null)
+            {
+                bool isExtra = junk.Facts.Unit == _before?.Unit && (answered || _before?.Request > 0) && _pending.Take(at).All(IsStray);
+                (isExtra ? Units[UnitKey.Of(junk)].Extra : null)?.Add(junk);
+                Add(Units[UnitKey.Of(junk)], junk, whole: !isExtra || junk.Facts.Hint.Kind != HintKind.None);
+            }
+            else
+            {
+                AddNoise(at, after);
+            }
+        }
+
+        _pending.ForEach(_spare.Push);
+        _pending.Clear();
+        _pendingBytes = 0;
+    }
+
+    private void AddReply(int count, Frame? after)
+    {
+        Frame? first = null;
+        int bytes = 0, parts = 0;
+        for (int at = 0; at < count; at++)
+        {
+            if (IsStray(_pending[at]) && (first is null || Stray.AreAll(_pending[at].Bytes)))
+            {
+                AddNoise(at, after);
+                continue;
+            }
+
+            (first, bytes, parts) = (first ?? _pending[at], bytes + _pending[at].Length, parts + 1);
+        }
+
+        Harm harm = Units[new UnitKey(_before!.Value.Unit!.Value, _before.Value.Server)];
+        bool located = first!.Facts.Hint.Kind is not (HintKind.None or HintKind.CutShort);
+        Add(harm, first, whole: parts == 1 || located);
+        harm.Overlong += bytes > _expected && !located ? 1 : 0;
+    }
+
+    private static void Add(Harm harm, Frame frame, bool whole)
+    {
+        Hint hint = whole ? frame.Facts.Hint : default;
+        bool atTail = hint.IsAtTail(frame.Length);
+        (atTail ? harm.Tails : harm.Hits).Add(frame);
+        harm.Simple += !atTail && hint.Kind != HintKind.None ? 1 : 0;
+    }
+
+    private void AddNoise(int at, Frame? after)
+    {
+        Frame noise = _pending[at];
+        Frame? previous = at > 0 ? _pending[at - 1] : null, next = at + 1 < _pending.Count ? _pending[at + 1] : after;
+        long near = (2 * LineSettings.FrameGap(noise.Facts.CharacterTime)) + noise.Facts.Resolution;
+        bool follows = !(noise.Facts.Gap > near), precedes = !(next?.Facts.Gap > near);
+        if (previous is not null && follows && !IsStray(previous) && !Stray.AreAll(noise.Bytes))
+        {
+            // It is the rest of what has been counted.
+            return;
+        }
+
+        (IsStray(noise) && (follows || precedes || Stray.AreAll(noise.Bytes)) ? Strays : Bursts).Add(noise);
+        if (noise.Length >= 8 && !Stray.AreAll(noise.Bytes[..2]))
+        {
+            Openings[(noise.Bytes[0] << 8) | noise.Bytes[1]].Add(noise);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+using Sniffer.Pairing;
+
+namespace Sniffer.Diagnosis;
+
+internal enum Severity
+{
+    Info,
+    Warning,
+    Error,
+}
+
+/// <summary>One cause, its evidence, and what to try.</summary>
+/// <param name="Code">Its name in the documentation.</param>
+/// <param name="Severity">How much it matters.</param>
+/// <param name="Evidence">The records that show it.</param>
+/// <param name="Chances">The records or requests that could have shown it.</param>
+internal sealed record Finding(string Code, Severity Severity, Tally Evidence, long Chances)
+{
+    /// <summary>Set where one unit is concerned.</summary>
+    public UnitKey? Unit { get; init; }
+
+    /// <summary>One plain sentence.</summary>
+    public required string Message { get; init; }
+
+    /// <summary>The next thing to try on site.</summary>
+    public required string Advice { get; init; }
+
+    public long Count => Evidence.Count;
+
+    public double Rate => Chances > 0 ? Math.Min(1, Count / (double)Chances) : 0;
+
+    /// <summary>Once may be chance, and is only noted. From a share of <paramref name="serious"/> it is an error.</summary>
+    public static Severity Grade(long count, long chances, double serious) =>
+        count < 2 ? Severity.Info : count >= 3 && count >= serious * chances ? Severity.Error : Severity.Warning;
+}
+
+/// <summary>Looks for one kind of fault. A rule that needs to see the traffic itself is also an <see cref="ITrafficSink"/>.</summary>
+internal interface IRule
+{
+    IEnumerable<Finding> Judge(Audit audit);
+
+    /// <summary>Why this capture cannot show the fault; null if it can.</summary>
+    string? Blindness(Audit audit) => null;
+}

@@ -1,0 +1,198 @@
+using Sniffer.Formats;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Diagnosis;
+
+/// <summary>What makes two requests the same poll. The data of a write is no part of it.</summary>
+internal readonly record struct PollKey(UnitKey Unit, int Function, AddressRange? Range, AddressRange? Written, int? SubFunction)
+{
+    public override int GetHashCode() => (((Unit.GetHashCode() * 131) + Function) * 65599) + ((Range?.Address ?? 0) * 127) + (Range?.Count ?? 0);
+
+    /// <summary>"function 4 at 20100-20107".</summary>
+    public override string ToString() => $"function {Function}{(SubFunction is { } sub ? $"/{sub}" : "")}{(Range is { } range ? $" at {range}" : "")}";
+}
+
+/// <summary>One row of the master's poll table.</summary>
+internal sealed class Poll
+{
+    private const int Remembered = 32;
+
+    private readonly RecentSamples _periods = new(Remembered);
+    private long? _previous;
+
+    public PollKey Key { get; set; }
+
+    public bool IsIllegal { get; set; }
+
+    public Tally Sent { get; } = new();
+
+    public Tally Unanswered { get; } = new();
+
+    public Tally Refused { get; } = new();
+
+    public long Answered { get; set; }
+
+    /// <summary>The code of the last exception.</summary>
+    public int Exception { get; set; }
+
+    public int RefusedInARow { get; set; }
+
+    public int MostRefusedInARow { get; set; }
+
+    public int ReplyLength { get; set; }
+
+    /// <summary>From the start of the request to the end of the reply, the last time that it was answered.</summary>
+    public long Duration { get; set; }
+
+    /// <summary>The median of the recent times from one request to the next, retries aside.</summary>
+    public long? Period => _periods.Count > 0 && _periods.Quantile(0.5) is > 0 and long period ? period : null;
+
+    /// <summary>Half the width of the range that holds the middle 80% of those times.</summary>
+    public long? Jitter => _periods.Count > 1 && Period is not null ? (_periods.Quantile(0.9) - _periods.Quantile(0.1)) / 2 : null;
+
+    public bool IsWrite => Function.Find(Key.Function) is { Writes: true };
+
+    public void Time(long start)
+    {
+        if (start > _previous)
+        {
+            _periods.Add(start - _previous.Value);
+        }
+
+        _previous = start;
+    }
+}
+
+/// <summary>One write, with what it means.</summary>
+internal sealed record Write(long Number, long Time, PollKey Key, string Meaning, Outcome Outcome);
+
+/// <summary>The master's configuration, rebuilt from what it does.</summary>
+internal sealed class MasterProfile(UnitMaps maps, bool isTimed)
+{
+    public const int MostWrites = 10_000, MostPolls = 8192;
+
+    private readonly Ledger<PollKey, Poll> _polls = new(MostPolls);
+    private readonly long[] _retryRuns = new long[16];
+    private readonly List<Value> _values = [];
+    private int _retries;
+    private bool _failed;
+
+    /// <summary>In the order in which they were first made.</summary>
+    public IReadOnlyCollection<Poll> Polls => _polls.Values;
+
+    public bool HasOverflowed => _polls.HasOverflowed;
+
+    public List<Write> Writes { get; } = [];
+
+    public long WriteCount { get; private set; }
+
+    public long RequestBytes { get; private set; }
+
+    public long Requests { get; private set; }
+
+    /// <summary>The silences after unanswered requests.</summary>
+    public Histogram Waits { get; } = new();
+
+    /// <summary>The pause before the next request, or the rest of the cycle, adds to a wait, so the short ones tell.</summary>
+    public long? Timeout => Waits.Count > 0 ? Waits.Quantile(0.25) : null;
+
+    /// <summary>The usual number of retries before it gives up; if it never had to, the most that it has made.</summary>
+    public int? Retries => _retryRuns.Any(runs => runs > 0) ? Array.IndexOf(_retryRuns, _retryRuns.Max()) : MostRetries > 0 ? MostRetries : null;
+
+    /// <summary>The period that most requests share.</summary>
+    public long? CycleTime
+    {
+        get
+        {
+            (long Period, long Count)[] polls = [.. Polls.Where(poll => poll.Period is not null).Select(poll => (poll.Period!.Value, poll.Sent.Count)).Order()];
+            long half = polls.Sum(poll => poll.Count) / 2, seen = 0;
+            return polls.Length > 0 ? polls.First(poll => (seen += poll.Count) > half).Period : null;
+        }
+    }
+
+    private int MostRetries { get; set; }
+
+    /// <param name="transaction">A request and what came of it.</param>
+    /// <param name="outcome">Its outcome, with garbage in place of a reply counted as a damaged one.</param>
+    public void Add(Transaction transaction, Outcome outcome)
+    {
+        Frame request = transaction.Request;
+        Message message = request.Message;
+        Poll poll = _polls[KeyOf(request, message)];
+        if (poll.Sent.Count == 0)
+        {
+            (poll.Key, poll.IsIllegal) = (KeyOf(request, message), Illegality.Of(request) is not null);
+        }
+
+        poll.Sent.Add(request);
+        (Requests, RequestBytes) = (Requests + 1, RequestBytes + request.Length);
+        if (isTimed && request.Facts.RetryOf == 0)
+        {
+            poll.Time(request.Facts.Start);
+        }
+
+        CountRetries(request, outcome);
+        AddOutcome(poll, transaction, outcome);
+        if (message.Function is { Writes: true } && WriteCount++ < MostWrites)
+        {
+            Writes.Add(new Write(request.Facts.Number, request.Facts.Start, KeyOf(request, message), MeaningOf(request), outcome));
+        }
+    }
+
+    /// <summary>The names that a poll covers, as far as its unit has a map.</summary>
+    public string[] NamesOf(Poll poll) => poll.Key.Range is { } range && maps.Of(poll.Key.Unit)?.Map is { } map
+        ? [.. map.Overlapping(range).Where(point => !point.Has(Tags.Detail)).Select(point => point.Title).Distinct()]
+        : [];
+
+    private static PollKey KeyOf(Frame request, in Message message) =>
+        new(UnitKey.Of(request), message.Code, message.Range, message.WriteRange, message.Word(FieldKind.SubFunction));
+
+    private void CountRetries(Frame request, Outcome outcome)
+    {
+        if (request.Facts.RetryOf == 0 && _failed)
+        {
+            _retryRuns[Math.Min(_retries, _retryRuns.Length - 1)]++;
+        }
+
+        _retries = request.Facts.RetryOf == 0 ? 0 : _retries + 1;
+        (_failed, MostRetries) = (outcome == Outcome.Unanswered, Math.Max(MostRetries, _retries));
+    }
+
+    private void AddOutcome(Poll poll, Transaction transaction, Outcome outcome)
+    {
+        if (transaction.Response is { } reply)
+        {
+            int? code = reply.Message.Exception;
+            poll.Duration = reply.Facts.End - transaction.Request.Facts.Start;
+            poll.RefusedInARow = code is null ? 0 : poll.RefusedInARow + 1;
+            poll.MostRefusedInARow = Math.Max(poll.MostRefusedInARow, poll.RefusedInARow);
+            if (code is null)
+            {
+                (poll.Answered, poll.ReplyLength) = (poll.Answered + 1, reply.MessageBytes.Length + Crc.Length);
+                return;
+            }
+
+            poll.Exception = code.Value;
+            poll.Refused.Add(transaction.Request);
+        }
+        else if (outcome == Outcome.Unanswered)
+        {
+            poll.Unanswered.Add(transaction.Request);
+            if (transaction.Waited is { } waited)
+            {
+                Waits.Add(waited);
+            }
+        }
+    }
+
+    private string MeaningOf(Frame request)
+    {
+        const int Longest = 400;
+        maps.Read(request, _values);
+        string meaning = _values.Count > 0 ? ValueList.Brief(_values) : Summary.Raw(request);
+        return meaning.Length > Longest ? meaning[..Longest] + "…" : meaning;
+    }
+}

@@ -1,0 +1,59 @@
+using Sniffer.Formats;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Diagnosis.MasterRules;
+
+/// <summary>Writes that operate switchgear, reset something or change a setting.</summary>
+internal sealed class ControlCommand(UnitMaps maps) : IRule, ITrafficSink
+{
+    private const int Listed = 3;
+
+    private readonly Ledger<UnitKey, Commands> _units = new();
+    private readonly List<Value> _values = [];
+
+    public void OnTransaction(Transaction transaction)
+    {
+        Frame request = transaction.Request;
+        if (!Summary.IsWrite(request) || transaction.Outcome == Outcome.Exception || maps.Read(request, _values) is null)
+        {
+            return;
+        }
+
+        // Clearing an edge-triggered bit commands nothing.
+        _values.RemoveAll(value => !value.Point.Has(Tags.Control) || (value.Point.Has(Tags.Edge) && value is { State: ValueState.Whole, Raw: 0 }));
+        if (_values.Count > 0)
+        {
+            Commands commands = _units[UnitKey.Of(request)];
+            commands.Tally.Add(request);
+            if (commands.First.Count < Listed)
+            {
+                commands.First.Add((request.Facts.Number, request.Facts.Start, string.Join(", ", ValueList.Items(_values, null).Take(Listed))));
+            }
+        }
+    }
+
+    public IEnumerable<Finding> Judge(Audit audit)
+    {
+        foreach ((UnitKey unit, Commands commands) in _units.Entries)
+        {
+            IEnumerable<string> listed = commands.First.Select(command => $"{command.Meaning} at {audit.Context.When(command.Number, command.Time)}");
+            yield return new("control-command", Severity.Info, commands.Tally, audit.Units[unit].Requests)
+            {
+                Unit = unit,
+                Message = $"{(unit.Unit == Limits.Broadcast && unit.Server is null ? "All units" : $"Unit {unit}")} got "
+                    + $"{Wording.Count(commands.Tally.Count, "command")}: {string.Join("; ", listed)}{(commands.Tally.Count > Listed ? "; and more" : "")}.",
+                Advice = "Check that these were meant. The master's profile lists every write.",
+            };
+        }
+    }
+
+    private sealed class Commands
+    {
+        public Tally Tally { get; } = new();
+
+        public List<(long Number, long Time, string Meaning)> First { get; } = [];
+    }
+}

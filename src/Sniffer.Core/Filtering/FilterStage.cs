@@ -1,0 +1,81 @@
+using Sniffer.Formats;
+using Sniffer.Framing;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Filtering;
+
+/// <summary>Passes on the records that match. If the filter asks how requests end, records wait until that is known.</summary>
+internal sealed class FilterStage(Filter filter, Context context, ITrafficSink next) : ITrafficSink
+{
+    private const int MostHeld = 4096;
+
+    private readonly Queue<Frame> _held = [];
+    private readonly Dictionary<long, Frame> _open = [];
+    private readonly Stack<Frame> _spare = [];
+    private long _lastPassed;
+
+    public void OnFrame(Frame frame)
+    {
+        if (!filter.NeedsOutcome)
+        {
+            Pass(frame);
+            return;
+        }
+
+        Frame copy = (_spare.TryPop(out Frame? spare) ? spare : new Frame()).CopyFrom(frame);
+        _held.Enqueue(copy);
+        if (frame is { IsOk: true, Facts: { Role: Role.Request, EchoOf: 0 } })
+        {
+            _open[frame.Facts.Number] = copy;
+        }
+
+        Release();
+    }
+
+    public void OnTransaction(Transaction transaction)
+    {
+        long number = transaction.Request.Facts.Number;
+        if (_open.Remove(number, out Frame? request))
+        {
+            request.Facts.Outcome = transaction.Outcome;
+            Release();
+        }
+
+        if (filter.Matches(new Subject(transaction.Request, null, context)) && _lastPassed >= number)
+        {
+            next.OnTransaction(transaction);
+        }
+    }
+
+    public void OnMark(Mark mark) => next.OnMark(mark);
+
+    public void OnIdle(long now) => next.OnIdle(now);
+
+    public void OnEnd()
+    {
+        _open.Clear();
+        Release();
+        next.OnEnd();
+    }
+
+    private void Release()
+    {
+        while (_held.TryPeek(out Frame? first) && (!_open.ContainsKey(first.Facts.Number) || _held.Count > MostHeld))
+        {
+            _open.Remove(first.Facts.Number);
+            Pass(first);
+            _spare.Push(_held.Dequeue());
+        }
+    }
+
+    private void Pass(Frame frame)
+    {
+        if (filter.Matches(new Subject(frame, null, context)))
+        {
+            _lastPassed = frame.Facts.Number;
+            next.OnFrame(frame);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace Sniffer.Formats;
+
+/// <summary>Bytes on their way out, binary or UTF-8. It grows as needed and is used again and again.</summary>
+internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
+{
+    private byte[] _bytes = new byte[capacity];
+
+    public int Length { get; set; }
+
+    public Span<byte> Written => _bytes.AsSpan(0, Length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<byte> GetSpan(int sizeHint = 0)
+    {
+        if (_bytes.Length - Length <= sizeHint)
+        {
+            Grow(sizeHint);
+        }
+
+        return _bytes.AsSpan(Length);
+    }
+
+    public Memory<byte> GetMemory(int sizeHint = 0)
+    {
+        GetSpan(sizeHint);
+        return _bytes.AsMemory(Length);
+    }
+
+    public void Advance(int count) => Length += count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ByteBuffer Put(ReadOnlySpan<byte> bytes)
+    {
+        bytes.CopyTo(GetSpan(bytes.Length));
+        Length += bytes.Length;
+        return this;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ByteBuffer Put(byte value)
+    {
+        GetSpan(1)[0] = value;
+        Length++;
+        return this;
+    }
+
+    public ByteBuffer Put(char ascii) => Put((byte)ascii);
+
+    public ByteBuffer Put(string text)
+    {
+        int written = Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length)));
+        Length += written;
+        return this;
+    }
+
+    public ByteBuffer Put32(uint littleEndian)
+    {
+        BinaryPrimitives.WriteUInt32LittleEndian(GetSpan(4), littleEndian);
+        Length += 4;
+        return this;
+    }
+
+    /// <summary>Seven bits a byte, lowest first; the top bit says that more follow.</summary>
+    public ByteBuffer PutVariable(ulong number)
+    {
+        for (; number >= 0x80; number >>= 7)
+        {
+            Put((byte)(number | 0x80));
+        }
+
+        return Put((byte)number);
+    }
+
+    /// <summary>As <see cref="PutVariable"/>, with the sign in the lowest bit.</summary>
+    public ByteBuffer PutSigned(long number) => PutVariable((ulong)((number << 1) ^ (number >> 63)));
+
+    /// <summary>The bytes, after their count.</summary>
+    public ByteBuffer PutCounted(ReadOnlySpan<byte> bytes) => PutVariable((ulong)bytes.Length).Put(bytes);
+
+    private void Grow(int more) => Array.Resize(ref _bytes, Math.Max(_bytes.Length * 2, Length + more + 1));
+}

@@ -1,0 +1,60 @@
+using System.Runtime.CompilerServices;
+
+namespace Sniffer.Formats;
+
+/// <summary>Reads what <see cref="ByteBuffer"/> wrote. Past the end it gives zeros and notes the failure.</summary>
+internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
+{
+    private readonly ReadOnlySpan<byte> _bytes = bytes;
+    private int _at;
+
+    public bool HasFailed { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte Byte()
+    {
+        if ((uint)_at < (uint)_bytes.Length)
+        {
+            return _bytes[_at++];
+        }
+
+        HasFailed = true;
+        return 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Variable()
+    {
+        ulong number = 0;
+        for (int shift = 0; ; shift += 7)
+        {
+            byte next = Byte();
+            number |= (ulong)(next & 0x7F) << shift;
+            if (next < 0x80)
+            {
+                return number;
+            }
+        }
+    }
+
+    public long Signed()
+    {
+        ulong number = Variable();
+        return (long)(number >> 1) ^ -(long)(number & 1);
+    }
+
+    /// <summary>A number that must not exceed <paramref name="most"/>.</summary>
+    public int Count(int most)
+    {
+        ulong number = Variable();
+        HasFailed |= number > (ulong)most;
+        return HasFailed ? 0 : (int)number;
+    }
+
+    public ReadOnlySpan<byte> Counted()
+    {
+        int length = Count(_bytes.Length);
+        HasFailed |= length > _bytes.Length - _at;
+        return HasFailed ? [] : _bytes.Slice((_at += length) - length, length);
+    }
+}

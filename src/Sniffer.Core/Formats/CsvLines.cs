@@ -1,0 +1,35 @@
+using Sniffer.Framing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Formats;
+
+/// <summary>One row for each record, with the columns named as in the JSON.</summary>
+internal sealed class CsvLines : RecordWriter
+{
+    public CsvLines(Output output, Context context)
+        : base(output, context) =>
+        output.Buffer.Put("n,t,time,status,role,unit,function,exception,address,count,request,latency_ms,registers,bits,hex,values,note\n"u8);
+
+    protected override void Write(Frame frame, ByteBuffer line)
+    {
+        ref FrameFacts facts = ref frame.Facts;
+        line.PutNumber(facts.Number).Put(',');
+        (Source.IsTimed ? line.PutSeconds(facts.Start - Origin.Time) : line).Put(',');
+        (Source.HasDates ? line.PutTime(facts.Start, Source.Clock) : line).Put(',');
+        line.Put(facts.Status.Name()).Put(',').Put(facts.Role.Name()).Put(',');
+        AddressRange? range = frame.Range;
+        foreach (long? number in (ReadOnlySpan<long?>)
+            [facts.Unit, facts.Function, frame.IsOk ? frame.Message.Exception : null, range?.Address, range?.Count, facts.Request > 0 ? facts.Request : null])
+        {
+            (number is { } known ? line.PutNumber(known) : line).Put(',');
+        }
+
+        (facts.Latency is { } latency ? line.PutMilliseconds(latency) : line).Put(',');
+        Content content = frame.Content;
+        (content.HasRegisters ? line.PutList(content, ' ') : line).Put(',');
+        (content.HasBits ? line.PutList(content, ' ') : line).Put(',');
+        line.PutHex(frame.Bytes).Put(',');
+        Maps.Read(frame, Values);
+        line.PutCell(Values.Count == 0 ? "" : ValueList.All(Values)).Put(',').PutCell(Summary.Remark(frame)).Put('\n');
+    }
+}

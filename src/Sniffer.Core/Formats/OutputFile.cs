@@ -1,0 +1,96 @@
+using Sniffer.Sources.Ports;
+
+namespace Sniffer.Formats;
+
+/// <summary>The one place that creates files for the user, so that none is overwritten unasked and no port is written to.</summary>
+internal sealed class OutputFile : IDisposable
+{
+    private readonly string? _draft;
+
+    private OutputFile(string path, FileStream stream, string? draft) => (Path, Stream, _draft) = (path, stream, draft);
+
+    public string Path { get; }
+
+    /// <summary>An older file is waiting to be replaced by this one.</summary>
+    public bool IsDraft => _draft is not null;
+
+    /// <summary>Unbuffered.</summary>
+    public FileStream Stream { get; }
+
+    /// <summary>Refuses what <see cref="Create"/> would refuse, before any work is done.</summary>
+    public static void Check(string path, bool force, IEnumerable<string> inputs)
+    {
+        string? objection = string.IsNullOrWhiteSpace(path) ? "the file name is empty."
+            : PortPaths.IsPort(path) && path != "/dev/stdout" ? $"{path}: this is a port or a terminal, and Sniffer never transmits. Name a file."
+            : PortPaths.IsPort(path) ? $"{path}: this is a terminal. Name a file."
+            : inputs.Any(input => PortPaths.AreSame(path, input == "-" ? "/dev/stdin" : input)) ? $"{path}: this file is being read. Name another."
+            : Directory.Exists(path) ? $"{path}: cannot write: it is a folder."
+            : !force && File.Exists(path) && !PortPaths.IsSpecial(path) ? $"{path}: exists already. Name another file, or add --force to replace it."
+            : null;
+        if (objection is not null)
+        {
+            throw new InputException(objection);
+        }
+    }
+
+    /// <param name="path">The file.</param>
+    /// <param name="force">An existing file may be replaced.</param>
+    /// <param name="whenComplete">An existing file stays until <see cref="Complete"/>, in case the work fails.</param>
+    public static OutputFile Create(string path, bool force, bool whenComplete)
+    {
+        Check(path, force, []);
+        try
+        {
+            bool special = PortPaths.IsSpecial(path);
+            string? draft = whenComplete && !special && File.Exists(path) ? $"{PortPaths.Resolve(path)}.{Environment.ProcessId}.part" : null;
+            FileMode mode = special ? FileMode.Open : force && draft is null ? FileMode.Create : FileMode.CreateNew;
+            var stream = new FileStream(draft ?? path, mode, FileAccess.Write, special ? FileShare.ReadWrite : FileShare.Read, 0);
+            return new OutputFile(path, stream, draft);
+        }
+        catch (Exception failure) when (InputException.IsFileFailure(failure))
+        {
+            throw InputException.ForFile(path, "write", failure);
+        }
+    }
+
+    /// <summary>Writes a whole file at once.</summary>
+    public static void Write(string path, bool force, ReadOnlySpan<byte> content)
+    {
+        using OutputFile file = Create(path, force, whenComplete: true);
+        try
+        {
+            file.Stream.Write(content);
+        }
+        catch (Exception failure) when (InputException.IsFileFailure(failure))
+        {
+            throw InputException.ForFile(path, "write", failure);
+        }
+
+        file.Complete();
+    }
+
+    public void Complete()
+    {
+        try
+        {
+            Stream.Dispose();
+            if (_draft is not null)
+            {
+                File.Move(_draft, PortPaths.Resolve(Path), overwrite: true);
+            }
+        }
+        catch (Exception failure) when (InputException.IsFileFailure(failure))
+        {
+            throw InputException.ForFile(Path, "write", failure);
+        }
+    }
+
+    public void Dispose()
+    {
+        Stream.Dispose();
+        if (_draft is not null)
+        {
+            File.Delete(_draft);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using Sniffer.Diagnosis;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+
+namespace Sniffer.Formats.Pcapng;
+
+/// <summary>Named values and findings as packet comments, which Wireshark shows and can search.</summary>
+internal sealed class PacketComments(Context context) : ITrafficSink
+{
+    private const int MostRaised = 1024;
+
+    private readonly List<Value> _values = [];
+    private readonly HashSet<(string, UnitKey?)> _raised = [];
+    private readonly Queue<string> _due = [];
+    private ILookup<long, string>? _byRecord;
+    private long _nextLook = 32;
+
+    /// <summary>For a source that cannot be read twice: each finding goes on the packet after it is first raised.</summary>
+    public Audit? Running { get; init; }
+
+    /// <summary>Puts the findings of an earlier reading on the records that are their evidence.</summary>
+    public void Know(IEnumerable<Finding> findings) => _byRecord = findings
+        .SelectMany(finding => finding.Evidence.Frames.Select(number => (number, Text: TextOf(finding))))
+        .ToLookup(entry => entry.number, entry => entry.Text);
+
+    public void OnFrame(Frame frame)
+    {
+        if (Running is not null && frame.Facts.Number >= _nextLook)
+        {
+            _nextLook = frame.Facts.Number + Math.Clamp(frame.Facts.Number / 4, 32, 20_000);
+            foreach (Finding finding in Running.Findings().Where(finding => _raised.Count < MostRaised && _raised.Add((finding.Code, finding.Unit))))
+            {
+                _due.Enqueue(TextOf(finding));
+            }
+        }
+    }
+
+    public void Annotate(Frame frame, List<string> comments)
+    {
+        context.Maps.Read(frame, _values);
+        if (_values.Count > 0)
+        {
+            comments.Add(PcapngWriter.ValuesPrefix + ValueList.Brief(_values));
+        }
+
+        if (_byRecord?.Contains(frame.Facts.Number) == true)
+        {
+            comments.AddRange(_byRecord[frame.Facts.Number]);
+        }
+
+        while (_due.TryDequeue(out string? finding))
+        {
+            comments.Add(finding);
+        }
+    }
+
+    private static string TextOf(Finding finding) => Wording.Printable($"{PcapngWriter.FindingPrefix}{finding.Code}: {finding.Message}");
+}

@@ -1,0 +1,117 @@
+using System.Buffers.Binary;
+using Sniffer.Framing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Formats.Pcapng;
+
+/// <summary>Puts the blocks of a recording into a buffer.</summary>
+internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulation)
+{
+    /// <summary>Comments that start so were made from the traffic, and are not read back as notes.</summary>
+    public const string ValuesPrefix = "Values: ", FindingPrefix = "Finding: ";
+
+    /// <summary>In characters; an option holds 65535 bytes.</summary>
+    private const int LongestText = 16000;
+
+    private int _interfaces = 1;
+
+    public void WriteHeader(SourceInfo source)
+    {
+        int block = BeginBlock(Blocks.Section);
+        output.Put32(Blocks.ByteOrderMagic).Put32(1).Put32(uint.MaxValue).Put32(uint.MaxValue);
+        PutText(Blocks.Application, $"Sniffer {typeof(PcapngWriter).Assembly.GetName().Version!.ToString(3)}");
+        EndBlock(block);
+        _interfaces = source.Channels;
+        string[] names = source.Name.Split(" + ");
+        for (int channel = 0; channel < _interfaces; channel++)
+        {
+            block = BeginBlock(Blocks.Interface);
+            output.Put32(Blocks.ExportedPdu).Put32(0);
+            PutText(Blocks.InterfaceName, names.Length == _interfaces ? names[channel] : source.Name);
+            PutText(Blocks.Description, $"{source.Description} {source.Settings}".TrimEnd());
+            PutText(Blocks.Comment, RecordingHeader.Write(source));
+            output.Put32(Blocks.TimeResolution | (1 << 16)).Put32(9);
+            if (source.Settings is { } settings)
+            {
+                output.Put32(Blocks.Speed | (8 << 16)).Put32((uint)settings.Baud).Put32(0);
+            }
+
+            EndBlock(block);
+        }
+    }
+
+    public void WriteRecord(Frame frame, ReadOnlySpan<string> comments)
+    {
+        ref FrameFacts facts = ref frame.Facts;
+        long time = Math.Max(0, facts.Start);
+        int block = BeginTimed(Blocks.Packet, facts.Server is null ? facts.Channel : 0, time);
+        int data = output.Put32(0).Put32(0).Length;
+        bool exact = ExportedPdu.Write(output, frame, encapsulation);
+        Patch(data - 8, output.Length - data);
+        Patch(data - 4, output.Length - data);
+        Pad(data);
+        output.Put32(Blocks.Flags | (4 << 16)).Put32(FlagsOf(facts));
+        int option = BeginCustom();
+        RecordOption.Write(output, frame, time, withBytes: !exact);
+        EndOption(option);
+        foreach (string comment in comments)
+        {
+            PutText(Blocks.Comment, comment);
+        }
+
+        EndBlock(block);
+    }
+
+    /// <summary>A statistics block has a time and takes options, and is not counted as a packet.</summary>
+    public void WriteMark(Mark mark)
+    {
+        int block = BeginTimed(Blocks.Statistics, mark.Channel, Math.Max(0, mark.Time));
+        PutText(Blocks.Comment, mark.Text);
+        int option = BeginCustom();
+        RecordOption.Write(output, mark);
+        EndOption(option);
+        EndBlock(block);
+    }
+
+    /// <summary>Directions are the master's: a request goes out.</summary>
+    private static uint FlagsOf(in FrameFacts facts) =>
+        facts.Role switch { Role.Request => Blocks.Outbound, Role.Response => Blocks.Inbound, _ => 0 }
+        | facts.Status switch { FrameStatus.BadCrc => Blocks.CrcError, FrameStatus.Truncated => Blocks.CrcError | Blocks.TooShort, _ => 0 }
+        | (facts.Errors != LineError.None ? Blocks.SymbolError : 0);
+
+    private int BeginBlock(uint type) => output.Put32(type).Put32(0).Length - 8;
+
+    private int BeginTimed(uint type, int channel, long time)
+    {
+        int block = BeginBlock(type);
+        output.Put32(channel < _interfaces ? (uint)channel : 0).Put32((uint)(time >> 32)).Put32((uint)time);
+        return block;
+    }
+
+    private void EndBlock(int block)
+    {
+        int length = output.Put32(0).Length + 4 - block;
+        output.Put32((uint)length);
+        Patch(block + 4, length);
+    }
+
+    private int BeginCustom() => output.Put32(Blocks.Custom).Put32(Blocks.Enterprise).Length - 4;
+
+    private void PutText(ushort code, string text)
+    {
+        int value = output.Put32(code).Length;
+        output.Put(text.Length > LongestText ? text[..LongestText] : text);
+        EndOption(value);
+    }
+
+    private void EndOption(int value)
+    {
+        BinaryPrimitives.WriteUInt16LittleEndian(output.Written[(value - 2)..], (ushort)(output.Length - value));
+        Pad(value);
+    }
+
+    private void Pad(int from) => output.Put("\0\0\0"u8[..((from - output.Length) & 3)]);
+
+    private void Patch(int at, int value) => BinaryPrimitives.WriteInt32LittleEndian(output.Written[at..], value);
+}

@@ -1,0 +1,66 @@
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Sources;
+
+namespace Sniffer.Formats;
+
+/// <summary>The time of a capture's first record. As a sink it goes before any filter, so that <c>t</c> does not depend on one.</summary>
+internal sealed class Origin : ITrafficSink
+{
+    private bool _isSet;
+
+    public long Time { get; private set; }
+
+    public void OnFrame(Frame frame)
+    {
+        if (!_isSet)
+        {
+            (Time, _isSet) = (frame.Facts.Start, true);
+        }
+    }
+}
+
+/// <summary>What all stages of one run share.</summary>
+internal sealed record Context(SourceInfo Source, UnitMaps Maps, Origin Origin)
+{
+    /// <summary>When a record came, as exactly as the source tells.</summary>
+    public string When(long number, long time) => Source.HasDates ? Wording.Time(time, Source.Clock)
+        : Source.IsTimed ? $"t = {Nanos.ToSeconds(time - Origin.Time):0.000} s"
+        : $"record {number}";
+}
+
+/// <summary>Prints records as they come.</summary>
+internal abstract class RecordWriter(Output output, Context context) : ITrafficSink
+{
+    protected Output Output { get; } = output;
+
+    protected SourceInfo Source { get; } = context.Source;
+
+    protected UnitMaps Maps { get; } = context.Maps;
+
+    protected Origin Origin { get; } = context.Origin;
+
+    /// <summary>For <see cref="UnitMaps.Read"/>.</summary>
+    protected List<Value> Values { get; } = [];
+
+    public void OnFrame(Frame frame)
+    {
+        Write(frame, Output.Buffer);
+        Output.EndRecord();
+    }
+
+    public virtual void OnTransaction(Transaction transaction)
+    {
+    }
+
+    public virtual void OnMark(Mark mark)
+    {
+    }
+
+    public void OnIdle(long now) => Output.Flush();
+
+    public void OnEnd() => Output.Flush();
+
+    protected abstract void Write(Frame frame, ByteBuffer line);
+}

@@ -1,0 +1,100 @@
+using System.Text;
+using Sniffer.Diagnosis;
+
+namespace Sniffer.Formats.Reports;
+
+/// <summary>The verdict first, then what fits a screen; or everything.</summary>
+internal sealed class TextReport(Report report, Ink ink, int width, bool full)
+{
+    private const int ShownFindings = 5, ShownUnits = 8, ShownChanges = 12;
+
+    private readonly StringBuilder _text = new();
+
+    public string Write()
+    {
+        Line(ink.Strong(report.IsEmpty ? ink.Warning(report.Verdict) : Paint(report.Gravest, report.Verdict, ink.Good)));
+        Paragraph($"{report.Source.Name}: {report.BusLine}. {report.ResolutionLine}");
+        WriteFindings();
+        if (report.Baseline is { } baseline)
+        {
+            Line("");
+            Paragraph($"Compared with {baseline.Context.Source.Name}:{(report.Changes.Count == 0 ? " nothing has changed." : "")}");
+            List(report.Changes.Select(change => $"{change}"), ShownChanges, change => Paragraph(change, "  "));
+        }
+
+        if (report.Audit.Devices.Any())
+        {
+            Table(report.Units(), ShownUnits + 1);
+            Paragraph($"Master: {report.MasterLine}.");
+        }
+
+        if (full)
+        {
+            Table(report.Polls(), 0);
+            Table(report.Writes(), 0);
+        }
+
+        List(report.Audit.Bus.Marks.Select(mark => $"Note{(report.Source.IsTimed ? $" at {report.Since(mark.Time)}" : "")}: {mark.Text}"), 3, note => Paragraph(note));
+        foreach (string blind in report.Audit.NotMeasured())
+        {
+            Paragraph($"Not measured: {blind}", paint: ink.Faint);
+        }
+
+        return _text.ToString();
+    }
+
+    private void WriteFindings()
+    {
+        Line("");
+        foreach (Finding finding in report.Findings.Take(full ? int.MaxValue : ShownFindings))
+        {
+            string heading = Paint(finding.Severity, $"{Report.Name(finding.Severity).ToUpperInvariant()} {finding.Code}", ink.Accent);
+            Line($"{heading}  {ink.Faint(report.EvidenceOf(finding))}");
+            Paragraph(finding.Message, "  ");
+            if (full || finding.Severity > Severity.Info)
+            {
+                Paragraph($"Try: {finding.Advice}", "  ");
+            }
+        }
+
+        if (!full && report.Findings.Count > ShownFindings)
+        {
+            Paragraph($"Also: {string.Join(", ", report.Findings.Skip(ShownFindings).CountBy(finding => finding.Code).Select(code => $"{code.Key} ({code.Value})"))}; --full shows them.");
+        }
+
+        _text.Length -= report.Findings.Count == 0 ? 1 : 0;
+    }
+
+    private void Table(Grid grid, int shown)
+    {
+        if (grid.Rows.Count > 0)
+        {
+            Line("");
+            List(grid.Align(), shown, Line);
+        }
+    }
+
+    private void List(IEnumerable<string> items, int shown, Action<string> write)
+    {
+        List<string> all = [.. items];
+        shown = full || all.Count <= shown + 1 ? all.Count : shown;
+        all[..shown].ForEach(write);
+        if (shown < all.Count)
+        {
+            Line($"  and {all.Count - shown} more; --full shows them.");
+        }
+    }
+
+    private string Paint(Severity severity, string text, Func<string, string> otherwise) =>
+        severity == Severity.Error ? ink.Bad(text) : severity == Severity.Warning ? ink.Warning(text) : otherwise(text);
+
+    private void Paragraph(string text, string indent = "", Func<string, string>? paint = null)
+    {
+        foreach (string line in Wording.Wrap(Wording.Printable(text), width - indent.Length))
+        {
+            Line(indent + (paint?.Invoke(line) ?? line));
+        }
+    }
+
+    private void Line(string line) => _text.Append(line).Append('\n');
+}

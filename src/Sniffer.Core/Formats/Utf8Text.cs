@@ -1,0 +1,126 @@
+using System.Buffers.Text;
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using Sniffer.Maps;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+
+namespace Sniffer.Formats;
+
+/// <summary>Writes numbers and text straight into UTF-8, the same in every locale.</summary>
+internal static class Utf8Text
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ByteBuffer PutNumber(this ByteBuffer output, long number)
+    {
+        if ((ulong)number < 10)
+        {
+            return output.Put((byte)('0' + number));
+        }
+
+        Utf8Formatter.TryFormat(number, output.GetSpan(20), out int written);
+        output.Advance(written);
+        return output;
+    }
+
+    public static ByteBuffer PutNumber(this ByteBuffer output, in Value value)
+    {
+        int written = value.FormatNumber(output.GetSpan(Value.LongestNumber));
+        output.Advance(written);
+        return output;
+    }
+
+    /// <summary>The registers, or the bits as 0 and 1.</summary>
+    public static ByteBuffer PutList(this ByteBuffer output, in Content content, char separator)
+    {
+        Span<byte> room = output.GetSpan(6 * content.Count);
+        int at = 0;
+        bool bits = content.HasBits;
+        for (int i = 0; i < content.Count; i++)
+        {
+            uint number = bits ? content.Bit(i) ? 1u : 0u : content.Register(i);
+            at += number < 10 ? 1 : number < 100 ? 2 : number < 1000 ? 3 : number < 10_000 ? 4 : 5;
+            int digit = at;
+            do
+            {
+                room[--digit] = (byte)('0' + (number % 10));
+                number /= 10;
+            }
+            while (number > 0);
+            room[at++] = (byte)separator;
+        }
+
+        output.Advance(Math.Max(0, at - 1));
+        return output;
+    }
+
+    /// <summary>To the microsecond, without trailing zeros.</summary>
+    public static ByteBuffer PutSeconds(this ByteBuffer output, long nanos) => PutMicroseconds(output, nanos, 6);
+
+    public static ByteBuffer PutMilliseconds(this ByteBuffer output, long nanos) => PutMicroseconds(output, nanos, 3);
+
+    public static ByteBuffer PutHex(this ByteBuffer output, ReadOnlySpan<byte> bytes)
+    {
+        Convert.TryToHexStringLower(bytes, output.GetSpan(2 * bytes.Length), out int written);
+        output.Advance(written);
+        return output;
+    }
+
+    /// <summary>ISO 8601 to the microsecond, with Z unless the source leaves the zone open.</summary>
+    public static ByteBuffer PutTime(this ByteBuffer output, long sinceEpoch, Clock clock)
+    {
+        const int Length = 26;
+        Nanos.ToUtc(sinceEpoch + 500).TryFormat(output.GetSpan(40), out _, "O", CultureInfo.InvariantCulture);
+        output.Advance(Length);
+        return clock == Clock.Wall ? output.Put('Z') : output;
+    }
+
+    /// <summary>In quotes. Whatever could drive a terminal is escaped too.</summary>
+    public static ByteBuffer PutJson(this ByteBuffer output, string text)
+    {
+        if (text.AsSpan().ContainsAnyExceptInRange(' ', '~') || text.AsSpan().ContainsAny('"', '\\'))
+        {
+            text = string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : Wording.IsUnsafe(c) ? $"\\u{(int)c:x4}" : $"{c}"));
+        }
+
+        return output.Put('"').Put(text).Put('"');
+    }
+
+    /// <summary>A text cell. An apostrophe keeps a spreadsheet from running what looks like a formula.</summary>
+    public static ByteBuffer PutCell(this ByteBuffer output, string? text)
+    {
+        text = Wording.Printable(text ?? "");
+        text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+
+        // A spreadsheet that splits at semicolons heeds no quotes in the middle of its own cell.
+        text = text.Contains(';') ? text.Replace(";=", ";'=").Replace(";+", ";'+").Replace(";-", ";'-").Replace(";@", ";'@") : text;
+        return text.AsSpan().ContainsAny(",;\"") ? output.Put('"').Put(text.Replace("\"", "\"\"")).Put('"') : output.Put(text);
+    }
+
+    private static ByteBuffer PutMicroseconds(ByteBuffer output, long nanos, int decimals)
+    {
+        long micros = (Math.Abs(nanos) + 500) / 1000;
+        (long whole, long part) = decimals == 6 ? Math.DivRem(micros, 1_000_000) : Math.DivRem(micros, 1000);
+        (nanos < 0 && micros > 0 ? output.Put('-') : output).PutNumber(whole);
+        if (part == 0)
+        {
+            return output;
+        }
+
+        Span<byte> digits = output.GetSpan(8)[..(decimals + 1)];
+        digits[0] = (byte)'.';
+        uint rest = (uint)part;
+        for (int at = decimals; at > 0; at--, rest /= 10)
+        {
+            digits[at] = (byte)('0' + (rest % 10));
+        }
+
+        while (digits[decimals] == '0')
+        {
+            decimals--;
+        }
+
+        output.Advance(decimals + 1);
+        return output;
+    }
+}

@@ -1,0 +1,103 @@
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Formats;
+
+internal enum LineFormat
+{
+    Text,
+    Jsonl,
+    Csv,
+}
+
+/// <summary>A time series: one row for each value.</summary>
+internal sealed class ValueRows : RecordWriter
+{
+    private readonly LineFormat _format;
+    private readonly Changes _changes = new();
+    private readonly RawPoints _raw = new();
+
+    public ValueRows(Output output, Context context, LineFormat format)
+        : base(output, context)
+    {
+        _format = format;
+        if (format == LineFormat.Csv)
+        {
+            output.Buffer.Put("n,t,time,unit,group,name,table,address,mask,value,value_unit,text,access,server\n"u8);
+        }
+    }
+
+    public bool OnlyChanges { get; init; }
+
+    /// <summary>Registers and bits of units that have no map get rows too.</summary>
+    public bool WithRaw { get; init; }
+
+    /// <summary>Narrows a frame's values to those that a filter is about.</summary>
+    public Func<Frame, Point, bool>? Wants { get; init; }
+
+    public long Rows { get; private set; }
+
+    protected override void Write(Frame frame, ByteBuffer line)
+    {
+        Content content = frame.Content;
+
+        // The reply to a single write only repeats it.
+        if (content.Count == 0 || (content.IsWrite && frame.Facts.Role == Role.Response) || frame.Facts.EchoOf > 0)
+        {
+            return;
+        }
+
+        if (Maps.Read(frame, content, Values) is null && WithRaw)
+        {
+            _raw.Read(content, Values);
+        }
+
+        foreach (Value value in Values)
+        {
+            if (value.State != ValueState.Partial && Wants?.Invoke(frame, value.Point) != false
+                && !(OnlyChanges && !content.IsWrite && _changes.Note(UnitKey.Of(frame), value) == false))
+            {
+                Rows++;
+                _ = _format switch
+                {
+                    LineFormat.Csv => PutCsv(line, frame.Facts, value, content.IsWrite),
+                    LineFormat.Jsonl => PutJson(line, frame.Facts, value, content.IsWrite),
+                    _ => PutText(line, frame.Facts, value, content.IsWrite),
+                };
+            }
+        }
+    }
+
+    private ByteBuffer PutCsv(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
+    {
+        Point point = value.Point;
+        line.PutNumber(facts.Number).Put(',');
+        (Source.IsTimed ? line.PutSeconds(facts.Start - Origin.Time) : line).Put(',');
+        (Source.HasDates ? line.PutTime(facts.Start, Source.Clock) : line).Put(',');
+        line.PutNumber(facts.Unit!.Value).Put(',').PutCell(point.Group).Put(',').PutCell(point.Title).Put(',');
+        line.Put(point.Table.Name()).Put(',').PutNumber(point.Address).Put(',');
+        line.Put(point.RegisterMask == 0 ? "," : $"{point.RegisterMask},");
+        _ = value.State != ValueState.Whole ? line : value.Characters is { } characters ? line.PutCell(characters) : line.PutNumber(value);
+        line.Put(',').PutCell(point.Unit).Put(',').PutCell(value.Text);
+        return line.Put(isWrite ? ",write,"u8 : ",read,"u8).PutCell(facts.Server).Put('\n');
+    }
+
+    private ByteBuffer PutJson(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
+    {
+        line.Put("{\"n\":"u8).PutNumber(facts.Number);
+        _ = Source.IsTimed ? line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time) : line;
+        _ = Source.HasDates ? line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"') : line;
+        _ = facts.Server is { } server ? line.Put(",\"server\":"u8).PutJson(server) : line;
+        JsonLines.PutValue(line.Put(",\"device\":"u8).PutNumber(facts.Unit!.Value).Put(isWrite ? ",\"write\":true,"u8 : ","u8), value);
+        return line.Put("}\n"u8);
+    }
+
+    private ByteBuffer PutText(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
+    {
+        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time),10:0.0000} " : "";
+        string text = $"{facts.Number,7} {time}{facts.Unit,4}  {value.Point.FullTitle} = {value.Describe()}{(isWrite ? " (written)" : "")}";
+        return line.Put(Wording.Printable(text)).Put('\n');
+    }
+}

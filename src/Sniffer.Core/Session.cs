@@ -1,0 +1,93 @@
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Sources;
+
+namespace Sniffer;
+
+/// <summary>An open source with its maps and limits. Every command, the viewer and the library run their source through one.</summary>
+internal sealed class Session : IDisposable
+{
+    private readonly CancellationTokenSource _stop;
+
+    public Session(ISource source, UnitMaps maps, CancellationToken stop)
+    {
+        (Source, Context) = (source, new Context(source.Info, maps, new Origin()));
+        _stop = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        foreach ((int unit, string name) in source.Info.Maps.Where(entry => maps.Infers && maps.Given.All(given => given.Unit != entry.Key)))
+        {
+            maps.Assign(unit, BuiltInMaps.Find(name) is { } known ? BuiltInMaps.Get(known) : null);
+        }
+    }
+
+    public ISource Source { get; }
+
+    public SourceInfo Info => Source.Info;
+
+    public Context Context { get; }
+
+    /// <summary>Stop after this many records.</summary>
+    public long? Count { get; init; }
+
+    /// <summary>Stop after this long: by the clock on a port, and by the records' own times elsewhere.</summary>
+    public long? Duration { get; init; }
+
+    /// <summary>Cancelled when it has been told to stop.</summary>
+    public CancellationToken Stopping => _stop.Token;
+
+    public void Stop() => _stop.Cancel();
+
+    /// <param name="sink">Takes the traffic, after the maps have overheard it.</param>
+    /// <param name="recorder">The recorder among the sinks that is to keep undecided bytes too.</param>
+    /// <param name="guard">Wraps the pipeline, for a caller whose other threads look at what it fills.</param>
+    public void Run(ITrafficSink sink, Recorder? recorder = null, Func<IChunkSink, IChunkSink>? guard = null)
+    {
+        bool byClock = Source is Sources.Ports.LiveSource or Sources.Packets.InterfaceSource || Info is { IsLive: true, IsTimed: false };
+        if (Duration is not null && !byClock && !Info.IsTimed)
+        {
+            throw new InputException($"{Info.Name}: has no timing for --duration to go by. Use --count.");
+        }
+
+        ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
+        all = Count is null && (Duration is null || byClock) ? all : new Limiter(all, Count, byClock ? null : Duration, Stop);
+        if (byClock && Duration is { } duration)
+        {
+            all = new FanOut(all, new Deadline(TimeSpan.FromTicks(duration / 100), Stop));
+        }
+
+        var pipeline = new Pipeline(Info, all);
+        recorder?.Pending = pipeline.PendingBefore;
+        IChunkSink entrance = guard?.Invoke(pipeline) ?? pipeline;
+        try
+        {
+            Source.Run(entrance, Stopping);
+        }
+        finally
+        {
+            // What was read before a failure is still passed on.
+            entrance.OnEnd();
+        }
+    }
+
+    public void Dispose()
+    {
+        Source.Dispose();
+        _stop.Dispose();
+    }
+
+    private sealed class Deadline(TimeSpan length, Action stop) : ITrafficSink
+    {
+        private readonly long _started = TimeProvider.System.GetTimestamp();
+
+        public void OnFrame(Framing.Frame frame) => OnIdle(0);
+
+        public void OnIdle(long now)
+        {
+            if (TimeProvider.System.GetElapsedTime(_started) >= length)
+            {
+                stop();
+            }
+        }
+    }
+}

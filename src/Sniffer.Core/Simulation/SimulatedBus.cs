@@ -1,0 +1,179 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Simulation;
+
+/// <summary>A master that polls its devices for ever, with the plan's faults.</summary>
+internal sealed class SimulatedBus
+{
+    private readonly BusPlan _plan;
+    private readonly Dice _dice;
+    private readonly Dictionary<int, SimulatedDevice> _devices;
+    private readonly List<Burst> _sent = [];
+    private readonly long _character, _frameGap;
+    private (byte[] Reply, int Unit)? _overdue;
+    private long _now = 10 * Nanos.Millisecond;
+
+    public SimulatedBus(BusPlan plan)
+    {
+        (_plan, _dice, _character) = (plan, new Dice(plan.Seed), plan.Settings.CharacterTime);
+        _frameGap = LineSettings.FrameGap(_character) + (_character / 4);
+        _devices = plan.Devices.ToDictionary(device => device.Unit, device => new SimulatedDevice(device.Map, device.Unit));
+    }
+
+    /// <summary>What is on the wire, in order, without end.</summary>
+    public IEnumerable<Burst> Play()
+    {
+        for (long cycle = 0; ; cycle++)
+        {
+            long began = _now;
+            foreach (PlannedDevice device in _plan.Devices)
+            {
+                foreach (PlannedPoll poll in device.Polls.Where(poll => (cycle + device.Unit) % poll.Every == 0))
+                {
+                    byte[] request = Compose(device, poll);
+                    for (int attempt = 0; attempt <= _plan.Retries && !Transact(device, request); attempt++)
+                    {
+                        _now += _plan.Timeout;
+                    }
+
+                    foreach (Burst burst in _sent)
+                    {
+                        yield return burst;
+                    }
+
+                    _sent.Clear();
+                }
+            }
+
+            _now = Math.Max(_now, began + _plan.Period);
+        }
+    }
+
+    private bool Strikes(string code, int? unit = null) =>
+        _plan.FaultOf(code) is { } fault && (unit is null || fault.Unit == unit) && _dice.Chance(fault.Rate);
+
+    private byte[] Compose(PlannedDevice device, PlannedPoll poll)
+    {
+        byte[] head = [(byte)device.Unit, (byte)poll.Function, .. poll.Words.SelectMany(word => new[] { (byte)(word >> 8), (byte)word })];
+        if (Function.Find(poll.Function) is not { Writes: true, Request.IsFixed: false } function)
+        {
+            return head;
+        }
+
+        byte[] data = _devices[device.Unit].Read(new AddressRange(function.Table, poll.Words[^2], poll.Words[^1]), _now);
+        return [.. head, (byte)data.Length, .. data];
+    }
+
+    /// <summary>False if the master got no reply that it could use.</summary>
+    private bool Transact(PlannedDevice device, byte[] request)
+    {
+        _now += _plan.FaultOf("bus-saturated") is not null ? _frameGap
+            : Strikes("short-gap") ? _character * 3 / 2
+            : _frameGap + (long)(_plan.Pause * _dice.Between(1, 1.2));
+        bool arrived = Send(request, null);
+        if (Strikes("echo"))
+        {
+            Put(Crc.Append(request));
+        }
+
+        if (_overdue is var (late, lateUnit))
+        {
+            (_overdue, _now) = (null, _now + _frameGap);
+            Send(late, lateUnit);
+        }
+
+        if (device.Unit == Limits.Broadcast)
+        {
+            _now += 100 * Nanos.Millisecond;
+            return true;
+        }
+
+        if (!arrived || Strikes("silent-unit", device.Unit) || Strikes("intermittent-unit", device.Unit))
+        {
+            return false;
+        }
+
+        byte[] reply = _devices[device.Unit].Answer(request, _now);
+        if (Strikes("late-response", device.Unit))
+        {
+            _overdue = (reply, device.Unit);
+            return false;
+        }
+
+        return Strikes("second-master") ? Interrupt(device, reply) : Reply(device, reply);
+    }
+
+    private bool Reply(PlannedDevice device, byte[] reply)
+    {
+        _now += _plan.FaultOf("bus-saturated") is not null ? _frameGap : Math.Max(_frameGap, (long)(device.Latency * _dice.Between(1, 1.5)));
+        if (_plan.FaultOf("one-direction") is not null)
+        {
+            _now += (reply.Length + Crc.Length) * _character;
+            return true;
+        }
+
+        if (Strikes("response-mismatch", device.Unit) && new Message(reply, Role.Response).Function is { Reads: true })
+        {
+            reply = [reply[0], reply[1], (byte)(reply[2] + 2), .. reply[3..], 0, 0];
+        }
+
+        if (!Strikes("duplicate-address", device.Unit))
+        {
+            return Send(reply, device.Unit);
+        }
+
+        // The twin has its own data. It answers a little later, or into the first one's reply.
+        byte[] twin = [.. reply[..^1], (byte)(reply[^1] ^ (1 + _dice.Below(255)))];
+        if (_dice.Chance(0.5))
+        {
+            bool heard = Send(reply, device.Unit);
+            _now += _frameGap;
+            Send(twin, device.Unit);
+            return heard;
+        }
+
+        int ahead = 2 + _dice.Below(3);
+        Put([.. reply[..Math.Min(ahead, reply.Length)], .. _dice.Bytes(reply.Length + Crc.Length)]);
+        return false;
+    }
+
+    /// <summary>Another master asks something of its own while this reply is due.</summary>
+    private bool Interrupt(PlannedDevice device, byte[] reply)
+    {
+        PlannedDevice other = _dice.Pick([.. _plan.Devices.Where(candidate => candidate.Unit != Limits.Broadcast)]);
+        PlannedPoll poll = other.Polls.First(planned => Function.Find(planned.Function) is { Reads: true });
+        byte[] request = Compose(other, poll with { Words = [poll.Words[0], poll.Words[1] == 2 ? 4 : 2] });
+        _now += _frameGap;
+        Send(request, null);
+        bool heard = Reply(device, reply);
+        Reply(other, _devices[other.Unit].Answer(request, _now));
+        return heard;
+    }
+
+    /// <summary>Puts a frame on the wire through whatever is wrong with it. True if it stayed intact.</summary>
+    private bool Send(byte[] message, int? unit)
+    {
+        byte[] frame = Crc.Append(message);
+        bool hit = Strikes("corruption") || (unit is not null && Strikes("unit-corruption", unit));
+        bool clipped = !hit && unit is not null && Strikes("clipped-tail", unit);
+        if (hit)
+        {
+            int at = _dice.Below(frame.Length);
+            frame = _dice.Chance(0.85) ? [.. frame[..at], (byte)(frame[at] ^ (1 << _dice.Below(8))), .. frame[(at + 1)..]] : [.. frame[..at], .. frame[(at + 1)..]];
+        }
+        else if (clipped)
+        {
+            frame = frame[^1] >= 0xC0 || _dice.Chance(0.5) ? frame[..^1] : [.. frame[..^1], (byte)(frame[^1] | 0xC0)];
+        }
+
+        byte[] stray = Strikes("turnaround-glitch") ? [_dice.Pick<byte>([0x00, 0x00, 0xFF, 0xFE])] : [];
+        Put(stray.Length == 0 || _dice.Chance(0.5) ? [.. stray, .. frame] : [.. frame, .. stray]);
+        return !hit && !clipped;
+    }
+
+    private void Put(byte[] bytes)
+    {
+        _sent.Add(new Burst(_now, bytes));
+        _now += bytes.Length * _character;
+    }
+}

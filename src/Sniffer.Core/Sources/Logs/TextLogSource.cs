@@ -1,0 +1,183 @@
+using System.Text;
+using Sniffer.Protocol;
+using Sniffer.Sources.Files;
+
+namespace Sniffer.Sources.Logs;
+
+/// <summary>The log of any tool that prints Modbus frames in hex.</summary>
+internal sealed class TextLogSource : LineSource
+{
+    private const long Day = 86_400 * Nanos.Second;
+
+    /// <summary>A run of equal rows that a dump shows as "*" is filled in up to this length.</summary>
+    private const long LongestRepeat = 1 << 20;
+
+    private readonly LogLayout _layout;
+    private readonly List<byte> _held = [];
+    private (byte[] Bytes, string Kind, Role Direction, long? Offset) _previous = ([], "", Role.Unknown, null);
+    private (LogTime? Time, Role Direction) _heading;
+    private Role _heldDirection;
+    private long _time, _days;
+    private bool _repeats, _hasTime;
+
+    public TextLogSource(Input input, SourceOptions options)
+        : base(input, options)
+    {
+        LogLine[] sample;
+        int seen = 0;
+        do
+        {
+            // A program's first lines on a pipe may be all greeting.
+            ReadOnlySpan<byte> start = input.Sample(seen + 1);
+            seen = start.Length;
+            sample = [.. Lines.Of(start[..Math.Min(seen, Input.SampleSize)]).Select(line => new LogLine(line))];
+            _layout = new LogLayout(sample);
+        }
+        while (!_layout.HasFrames && !input.HasEnded && seen < Input.SampleSize);
+
+        LogTime[] times = TimesOf(sample, out int lines);
+        Info = Describe("text log", times.Length * 2 > lines ? times[0].Clock : Clock.None) with
+        {
+            Medium = Medium.Relayed,
+            TimeStep = times.Length > 0 ? times.Min(time => time.Step) : 0,
+        };
+        _time = times.Length > 0 ? times[0].Time : 0;
+    }
+
+    public override SourceInfo Info { get; }
+
+    protected override string Expected => "a Modbus frame in hex";
+
+    /// <summary>Any text, except Modbus ASCII as it was on the wire.</summary>
+    public static bool Starts(ReadOnlySpan<byte> sample)
+    {
+        sample = sample[..Math.Min(sample.Length, 8192)];
+        return FrameSearch.Find(sample).Sum(frame => frame.Length) * 3 < sample.Length * 2;
+    }
+
+    protected override bool Take(ReadOnlySpan<byte> text, IChunkSink sink)
+    {
+        if (text.Trim(" "u8) is [(byte)'*'] && _previous.Offset is not null)
+        {
+            return _repeats = true;
+        }
+
+        var line = new LogLine(Encoding.UTF8.GetString(text));
+        if (IsEndOfDump(text, sink))
+        {
+            return true;
+        }
+
+        if (_layout.Pick(line) is not var (run, kind, isMbap))
+        {
+            // socat and its kin put time and direction on a line of their own.
+            _heading = (line.Time, line.Time is null && text[0] is not ((byte)'<' or (byte)'>') ? Role.Unknown : line.DirectionOf(null));
+            Finish(sink);
+            return false;
+        }
+
+        Role own = line.DirectionOf(run);
+        bool continues = line.Time is null && own == Role.Unknown && (line.Offset is not null || _heading.Time is not null);
+        if (IsLoggedTwice(run.Bytes, kind, own))
+        {
+            return false;
+        }
+
+        FillRepeat(line.Offset, sink);
+        if (!continues || line.Offset == 0 || _held.Count > Input.SampleSize)
+        {
+            Finish(sink);
+        }
+
+        SetTime(line.Time ?? _heading.Time);
+        _heading = continues ? _heading : default;
+        _heldDirection = continues ? _heading.Direction : own;
+        _previous = (run.Bytes, kind, own, line.Offset);
+        bool ascii = run.Style == "solid" && run.Start > 0 && LogLayout.IsAscii(run.Bytes);
+        _held.AddRange(ascii ? Encoding.ASCII.GetBytes($":{Convert.ToHexString(run.Bytes)}\r\n") : run.Bytes);
+        if (!continues || isMbap || Input.IsPipe)
+        {
+            Emit(sink, isMbap);
+        }
+
+        return true;
+    }
+
+    protected override void Finish(IChunkSink sink) => Emit(sink, false);
+
+    private LogTime[] TimesOf(LogLine[] sample, out int lines)
+    {
+        List<LogTime> times = [];
+        LogTime? heading = null;
+        lines = 0;
+        foreach (LogLine line in sample)
+        {
+            bool hasBytes = _layout.Pick(line) is not null;
+            heading = !hasBytes ? line.Time : line.Time is null ? heading : null;
+            lines += hasBytes ? 1 : 0;
+            if (hasBytes && (line.Time ?? heading) is { } time)
+            {
+                times.Add(time);
+            }
+        }
+
+        return [.. times];
+    }
+
+    /// <summary>Two layers of one program often print the same frame, each in its own way.</summary>
+    private bool IsLoggedTwice(byte[] bytes, string kind, Role direction) =>
+        kind != _previous.Kind && bytes.AsSpan().SequenceEqual(_previous.Bytes) && _previous.Direction != Role.Unknown
+        && (direction == Role.Unknown || direction == _previous.Direction);
+
+    /// <summary>hexdump and od end with the length alone.</summary>
+    private bool IsEndOfDump(ReadOnlySpan<byte> text, IChunkSink sink)
+    {
+        if (_previous.Offset is null || text.Length is < 6 or > 8
+            || !long.TryParse(text, System.Globalization.NumberStyles.HexNumber, null, out long end))
+        {
+            return false;
+        }
+
+        FillRepeat(end, sink);
+        return true;
+    }
+
+    private void FillRepeat(long? until, IChunkSink sink)
+    {
+        long missing = _repeats ? until - _previous.Offset - _previous.Bytes.Length ?? 0 : 0;
+        _repeats = false;
+        if (missing > LongestRepeat)
+        {
+            throw Input.Error($"the dump repeats one row for more than the limit of {LongestRepeat >> 20} MB.");
+        }
+
+        for (; missing >= _previous.Bytes.Length && missing > 0; missing -= _previous.Bytes.Length)
+        {
+            _held.AddRange(_previous.Bytes);
+        }
+
+        if (_held.Count > Input.SampleSize)
+        {
+            Finish(sink);
+        }
+    }
+
+    private void SetTime(LogTime? stated)
+    {
+        if (stated is not { } time || time.Clock != Info.Clock)
+        {
+            return;
+        }
+
+        _days += time.IsTimeOfDay && _hasTime && time.Time + (_days * Day) < _time - (Day / 2) && _days < 30_000 ? 1 : 0;
+        (_time, _hasTime) = (time.Time + (_days * Day), true);
+    }
+
+    private void Emit(IChunkSink sink, bool isMbap)
+    {
+        ReadOnlySpan<byte> bytes = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_held);
+        isMbap &= bytes.Length <= Framing.Frame.MaxLength;
+        sink.OnChunk(new Chunk(bytes, Info.IsTimed ? _time : 0) { Direction = _heldDirection, IsMbap = isMbap, Channel = isMbap ? 1 : 0 });
+        _held.Clear();
+    }
+}

@@ -1,0 +1,129 @@
+using System.Net;
+using PacketDotNet;
+using Sniffer.Protocol;
+
+namespace Sniffer.Sources.Packets;
+
+/// <summary>Sorts TCP and UDP packets into connections, on whatever port.</summary>
+internal sealed class NetworkDecoder(IChunkSink sink)
+{
+    private const int Loopback = 0, Ethernet = 1, OpenBsdLoopback = 108, Cooked = 113, Cooked2 = 276;
+    private const int MostConnections = 4096;
+
+    /// <summary>Below this are the channels of a file's serial interfaces.</summary>
+    private const int FirstChannel = 4096;
+
+    private readonly Dictionary<(IPEndPoint, IPEndPoint, bool IsTcp), Connection> _connections = [];
+    private int _channels = FirstChannel;
+    private bool _found;
+    private long _time;
+
+    public bool HasFoundModbus => _found || _connections.Values.Any(connection => connection.IsModbus);
+
+    public static bool Reads(int link) =>
+        link is Loopback or Ethernet or OpenBsdLoopback or Cooked or Cooked2 or 12 or 14 or 101 or 228 or 229;
+
+    public void Take(int link, ReadOnlySpan<byte> data, long time)
+    {
+        _time = time;
+        if (Parse(link, data) is not { } segment)
+        {
+            return;
+        }
+
+        bool forward = true;
+        if (!_connections.TryGetValue((segment.From, segment.To, segment.IsTcp), out Connection? connection))
+        {
+            forward = !_connections.TryGetValue((segment.To, segment.From, segment.IsTcp), out connection);
+        }
+
+        if (connection is null || connection.IsReplacedBy(segment, forward))
+        {
+            Close(connection);
+            (connection, forward) = (Open(segment), true);
+        }
+
+        connection.Take(segment, forward, time);
+    }
+
+    /// <summary>Takes Modbus/TCP messages that another program has already lifted out of their packets.</summary>
+    public void TakeMessages(ReadOnlySpan<byte> messages, long time, Role direction)
+    {
+        _found = true;
+        for (int length; !messages.IsEmpty; messages = messages[length..])
+        {
+            length = Framing.Mbap.LengthOf(messages);
+            length = Math.Min(messages.Length, length > 0 ? length : Limits.MaxFrame);
+            bool asks = length < 8 || new Message(messages[Framing.Frame.MbapHeader..length], Role.Request) is { IsException: false } request
+                && (request.IsWellFormed || request.Function is null);
+            Role role = direction != Role.Unknown ? direction : asks ? Role.Request : Role.Response;
+            sink.OnChunk(new Chunk(messages[..length], time) { Channel = FirstChannel, IsMbap = true, Direction = role });
+        }
+    }
+
+    public void Flush()
+    {
+        foreach (Connection connection in _connections.Values)
+        {
+            connection.Flush(_time);
+        }
+    }
+
+    private static Segment? Parse(int link, ReadOnlySpan<byte> data)
+    {
+        int header = link switch { Loopback or OpenBsdLoopback => 4, Cooked => 16, Cooked2 => 20, _ => 0 };
+        try
+        {
+            var packet = PacketDotNet.Packet.ParsePacket(link == Ethernet ? LinkLayers.Ethernet : LinkLayers.Raw, data[header..].ToArray());
+            if (packet.Extract<IPPacket>() is not { } ip || ip is IPv4Packet { FragmentOffset: > 0 }
+                || ip.PayloadPacket is not TransportPacket transport)
+            {
+                return null;
+            }
+
+            var segment = new Segment(
+                new IPEndPoint(ip.SourceAddress, transport.SourcePort),
+                new IPEndPoint(ip.DestinationAddress, transport.DestinationPort),
+                transport.Bytes[transport.HeaderData.Length..]);
+            return transport is not TcpPacket tcp ? segment : segment with
+            {
+                IsTcp = true,
+                Sequence = tcp.SequenceNumber,
+                Acknowledged = tcp.Acknowledgment ? tcp.AcknowledgmentNumber : null,
+                Opens = tcp.Synchronize,
+                Finishes = tcp.Finished,
+                Resets = tcp.Reset,
+            };
+        }
+        catch (Exception malformed) when (malformed is not OutOfMemoryException)
+        {
+            // PacketDotNet reports a malformed packet by whichever exception its parsing runs into.
+            return null;
+        }
+    }
+
+    private Connection Open(Segment segment)
+    {
+        if (_connections.Count == MostConnections)
+        {
+            foreach (Connection stale in _connections.Values.OrderBy(open => (open.IsModbus && !open.IsClosed, open.LastHeard))
+                .Take(MostConnections / 2).ToArray())
+            {
+                Close(stale);
+            }
+        }
+
+        _channels = _channels == int.MaxValue ? FirstChannel + 1 : _channels + 1;
+        return _connections[(segment.From, segment.To, segment.IsTcp)] = new Connection(segment, _channels, sink);
+    }
+
+    private void Close(Connection? connection)
+    {
+        if (connection is not null)
+        {
+            connection.Close(_time);
+            _found |= connection.IsModbus;
+            _connections.Remove((connection.First.From, connection.First.To, connection.First.IsTcp));
+        }
+    }
+}

@@ -1,0 +1,180 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Sources.Ports;
+
+/// <summary>One or two ports, listened to until it is told to stop.</summary>
+internal sealed class LiveSource : ISource
+{
+    /// <summary>Over a minute of single-byte reads at 19200 baud.</summary>
+    private const int QueuedReads = 1 << 17;
+
+    /// <summary>A reader may have stamped a read and not yet queued it, so silence is vouched for only up to this long ago.</summary>
+    private const long InFlight = 10 * Nanos.Millisecond;
+
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10);
+
+    private readonly PortReader[] _readers;
+    private readonly Mailbox<Delivery> _deliveries = new(QueuedReads);
+    private readonly LiveClock _clock;
+    private readonly CancellationTokenSource _closing = new();
+    private readonly Thread[] _threads;
+    private long _told, _checked;
+
+    /// <summary>The ports are read from here on, so that nothing waits unstamped while maps and files are opened.</summary>
+    public LiveSource(SourceInfo info, PortReader[] readers, Detector? detector, TimeProvider time)
+    {
+        (Info, _readers, Detector, _clock) = (info, readers, detector, new LiveClock(time));
+        _told = _checked = _clock.Now;
+        _threads = [.. readers.Select(reader => new Thread(() => reader.Run(_deliveries, _clock, _closing.Token))
+        {
+            IsBackground = true,
+            Name = "port",
+            Priority = ThreadPriority.Highest,
+        })];
+        Array.ForEach(_threads, thread => thread.Start());
+    }
+
+    public SourceInfo Info { get; }
+
+    /// <summary>Null if the settings were given.</summary>
+    public Detector? Detector { get; }
+
+    /// <param name="names">Ports or serial servers.</param>
+    /// <param name="options">Settings that are left out are found by listening.</param>
+    /// <param name="thorough">Go on to rule out other settings, even when the first that work read cleanly.</param>
+    public static LiveSource Open(IReadOnlyList<string> names, SourceOptions options, bool thorough = false)
+    {
+        LineSettings first = options.SettingsOver(null)
+            ?? new LineSettings(LineSettings.Default.Baud, options.Parity ?? Parity.Even, options.StopBits ?? 1);
+        List<PortReader> readers = [];
+        try
+        {
+            foreach (string name in names)
+            {
+                readers.Add(new PortReader(name, readers.Count, settings => OpenPort(name, settings, options), first));
+            }
+        }
+        catch
+        {
+            readers.ForEach(reader => reader.Dispose());
+            throw;
+        }
+
+        bool relayed = names.Any(TcpPort.IsAddress);
+        bool detects = !relayed && (thorough || options.Baud is null || (options.Parity is null && readers[0].HasParity));
+        var info = new SourceInfo(string.Join(" + ", names), relayed ? "serial server" : "serial port", Clock.Wall)
+        {
+            Medium = relayed ? Medium.Relayed : Medium.Serial,
+            Settings = options.SettingsOver(null),
+            Channels = names.Count,
+            IsLive = true,
+        };
+        return new LiveSource(info, [.. readers], detects ? new Detector(options, thorough) : null, TimeProvider.System);
+    }
+
+    public void Run(IChunkSink sink, CancellationToken stop)
+    {
+        if (Detector is not null)
+        {
+            Announce(sink, MarkKind.Probing, $"trying {Detector.Trying}");
+        }
+
+        while (!stop.IsCancellationRequested)
+        {
+            // Sleeping, rather than being woken by every byte, keeps a busy bus cheap. The stamps are the readers'.
+            stop.WaitHandle.WaitOne(Tick);
+            long horizon = _clock.Now - InFlight;
+            Drain(sink);
+            _told = Math.Max(_told, horizon);
+            sink.OnIdle(_told);
+            Detect(sink);
+            Check(sink);
+        }
+
+        _closing.Cancel();
+        while (!_threads.All(thread => thread.Join(Tick)))
+        {
+            Drain(sink);
+        }
+
+        Drain(sink);
+        _checked = 0;
+        Check(sink);
+    }
+
+    public void Dispose()
+    {
+        _closing.Cancel();
+        _deliveries.Close();
+        Array.ForEach(_threads, thread => thread.Join());
+        Array.ForEach(_readers, reader => reader.Dispose());
+    }
+
+    private static IPort OpenPort(string name, LineSettings settings, SourceOptions options) =>
+        TcpPort.IsAddress(name) ? TcpPort.Open(name, options.Stop)
+        : OperatingSystem.IsLinux() && !options.UseManagedPort ? LinuxPort.Open(name, settings)
+        : ManagedPort.Open(name, settings);
+
+    private void Drain(IChunkSink sink)
+    {
+        for (int taken = 0; taken < QueuedReads && _deliveries.TryTake(out Delivery delivery); taken++)
+        {
+            _told = Math.Max(_told, delivery.Time);
+            if (delivery.Mark is { } mark)
+            {
+                sink.OnMark(mark);
+                continue;
+            }
+
+            Chunk chunk = delivery.ToChunk(_told);
+            Detector?.Hear(chunk);
+            sink.OnChunk(chunk);
+        }
+    }
+
+    private void Detect(IChunkSink sink)
+    {
+        if (Detector is not { IsDone: false } detector)
+        {
+            return;
+        }
+
+        LineSettings before = detector.Trying;
+        detector.Advance(_clock.Now, settings => _readers.All(reader => reader.Tune(settings)));
+        if (detector.Trying != before)
+        {
+            Announce(sink, MarkKind.Probing, $"trying {detector.Trying}");
+        }
+
+        if (detector.IsDone)
+        {
+            Announce(sink, MarkKind.Settings, $"{Info.Name} reads as {detector.Trying}");
+        }
+        else if (detector.TakeComplaint(_clock.Now) is { } complaint)
+        {
+            sink.OnMark(new Mark(MarkKind.Note, _told, $"{Info.Name}: {complaint}"));
+        }
+    }
+
+    private void Announce(IChunkSink sink, MarkKind kind, string text)
+    {
+        for (int channel = 0; channel < (kind == MarkKind.Probing ? _readers.Length : 1); channel++)
+        {
+            sink.OnMark(new Mark(kind, _told, text) { Channel = channel, Settings = Detector!.Trying });
+        }
+    }
+
+    private void Check(IChunkSink sink)
+    {
+        if (_told - _checked < Nanos.Second)
+        {
+            return;
+        }
+
+        _checked = _told;
+        foreach (Mark mark in _readers.Select(reader => reader.NoteOverruns(_told)).Append(_clock.NoteStep()).OfType<Mark>())
+        {
+            sink.OnMark(mark);
+        }
+    }
+}
