@@ -10,6 +10,7 @@ internal static class RootCauses
         new("second-master", ["corruption", "unit-corruption"], PerEvent: 1),
         new("late-response", ["duplicate-address", "response-mismatch", "unit-corruption", "short-gap"], SameUnit: true, PerEvent: 1),
         new("duplicate-address", ["intermittent-unit", "silent-unit", "short-gap", "response-mismatch", "clipped-tail"], SameUnit: true, PerEvent: 1),
+        new("echo", ["intermittent-unit"], PerEvent: 0.1),
         new("clipped-tail", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("unit-corruption", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("corruption", ["response-mismatch", "late-response", "duplicate-address", "turnaround-glitch", "illegal-request"], PerEvent: 0.04),

@@ -19,6 +19,9 @@ internal struct Candidate
     /// <summary>No length rule backs it, only the CRC.</summary>
     public bool IsFreeLength;
 
+    /// <summary>Nor does anything that the bus has carried so far: it may be chance.</summary>
+    public bool IsWeak;
+
     /// <summary>The bytes would do for the other role too.</summary>
     public bool RoleIsInferred;
 

@@ -40,7 +40,9 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
                 Add(found, new Candidate { From = start, To = start + length, Mode = Mode.Ascii });
             }
 
-            if ((bytes[start + 1] & ~Limits.ExceptionFlag) != 0 && _index.NextEnd(start, start + Limits.MinFrame) is > 0 and int end)
+            // FF FF cancels the CRC's initial value, so that it checks with any zeros after it. Registers are full of that.
+            bool mayStart = (bytes[start + 1] & ~Limits.ExceptionFlag) != 0 && (bytes[start] & bytes[start + 1]) != 0xFF;
+            if (mayStart && _index.NextEnd(start, start + Limits.MinFrame) is > 0 and int end)
             {
                 AddFrom(found, start, end);
             }
@@ -81,6 +83,9 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         bool asks = bytes[1] < Limits.ExceptionFlag && (free || request.IsWellFormed);
         bool answers = free || response.IsWellFormed;
         span.RoleIsInferred = asks && answers;
+        bool isVendors = request.Shape is null && bytes[1] < Limits.ExceptionFlag;
+        span.IsWeak = span.IsFreeLength && !habits.KnowsRequest(window.Bytes[span.From..span.To])
+            && !(isVendors ? habits.IsHeader(bytes) : habits.KnowsReply(bytes[0], bytes[1], bytes.Length));
         float common = (span.Mode == Mode.Ascii ? AsciiGain : CrcGain) + HeaderGain(request);
         if (asks)
         {
@@ -110,7 +115,8 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         float gain;
         if (message.IsWellFormed)
         {
-            gain = Legality.Of(message) == Violation.None ? 4 : -4;
+            // A frame and a stray zero often make a longer frame whose fields are nonsense.
+            gain = Legality.Of(message) == Violation.None ? 4 : window.Bytes[span.To - 1] == 0 ? -12 : -4;
         }
         else if (message.Shape is not null || bytes[1] >= Limits.ExceptionFlag)
         {
@@ -142,8 +148,24 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
             pauses += Math.Max(0, (timing.GapEvidence(at) - 3) * 1.5f);
         }
 
-        float after = span.End < window.Count ? timing.GapEvidence(span.End) : Timing.Convincing;
-        return Math.Clamp(timing.GapEvidence(span.Start), -4, 6) + Math.Clamp(after, -4, 6) - Math.Min(pauses, MostForPauses);
+        return Math.Clamp(Edge(span.Start, -1), -4, 6) + Math.Clamp(Edge(span.End, 1), -4, 6) - Math.Min(pauses, MostForPauses);
+    }
+
+    /// <summary>The evidence of a gap at a frame's edge. Stray bytes cling to a frame, so the gap may lie beyond them.</summary>
+    private float Edge(int at, int outward)
+    {
+        float best = float.NegativeInfinity;
+        for (int strays = 0; strays <= Stray.MostInARow; strays++, at += outward)
+        {
+            best = Math.Max(best, at < window.Count ? timing.GapEvidence(at) : Timing.Convincing);
+            int next = outward > 0 ? at : at - 1;
+            if (next < 0 || next >= window.Count || !Stray.Is(window.Bytes[next]))
+            {
+                break;
+            }
+        }
+
+        return best;
     }
 
     /// <summary>
@@ -164,13 +186,13 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         {
             Candidate whole = found[i];
             float own = whole.Gain - TimeGain(whole);
-            if ((edges[whole.To - 1] & Starts) != 0 || timing.GapEvidence(whole.To - 1) >= Timing.Convincing)
+            if ((edges[whole.To - 1] & Starts) != 0 || timing.GapEvidence(whole.To - 1) >= Timing.Convincing + 3)
             {
                 Candidate cut = whole with { End = whole.To - 1 };
                 found.Add(cut with { Gain = own + TimeGain(cut) - LostTailCost });
             }
 
-            if ((edges[whole.From + 1] & Ends) != 0 || timing.GapEvidence(whole.From + 1) >= Timing.Convincing)
+            if ((edges[whole.From + 1] & Ends) != 0 || timing.GapEvidence(whole.From + 1) >= Timing.Convincing + 3)
             {
                 Candidate cut = whole with { Start = whole.From + 1 };
                 found.Add(cut with { Gain = own + TimeGain(cut) - LostHeadCost });

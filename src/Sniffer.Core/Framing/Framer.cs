@@ -267,7 +267,7 @@ internal sealed class Framer
     {
         Fill(length, facts);
         _lastEnd = _frame.Facts.End;
-        _recent.Follow(_frame, _timing.IsTimed);
+        _recent.Follow(_frame, _timing.IsTimed, zeroFollows: _window.Bytes[length..] is [0, ..]);
         _window.Remove(length);
         _emit(_frame);
     }

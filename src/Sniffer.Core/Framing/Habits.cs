@@ -22,6 +22,7 @@ internal sealed class Habits
     private readonly List<ulong> _polls = [];
     private readonly Dictionary<ulong, ulong> _successors = [];
     private ulong _lastPoll;
+    private long _anyLatency;
     private int _oldestPoll;
     private float _junkRate = 1f / 512;
 
@@ -54,8 +55,8 @@ internal sealed class Habits
     /// <summary>Some devices take requests on a general address and reply with their own.</summary>
     public bool Answers(byte replier, byte asked) => replier == asked || (replier != 0 && _answeredBy[asked] == replier);
 
-    /// <summary>The slowest of the unit's recent replies; 0 if none was timed.</summary>
-    public long Latency(byte unit) => _latency[unit];
+    /// <summary>The slowest of the unit's recent replies, or else of any unit's; 0 if none was timed.</summary>
+    public long Latency(byte unit) => _latency[unit] > 0 ? _latency[unit] : _anyLatency;
 
     public void LearnFrame(Frame frame, bool followsJunk)
     {
@@ -81,19 +82,41 @@ internal sealed class Habits
     }
 
     /// <summary>A reply confirms the roles of both frames, which their bytes may have left open.</summary>
-    public void LearnExchange(Frame request, Frame reply, long? latency)
+    /// <param name="request">The request.</param>
+    /// <param name="reply">Its reply.</param>
+    /// <param name="latency">The silence between them.</param>
+    /// <param name="zeroFollows">A zero came right after each, so that it may really have been longer.</param>
+    public void LearnExchange(Frame request, Frame reply, long? latency, (bool Request, bool Reply) zeroFollows)
     {
         ReadOnlySpan<byte> asked = request.MessageBytes, answer = reply.MessageBytes;
         _answeredBy[asked[0]] = answer[0];
-        if (latency is { } time)
+
+        // A retry that was taken for a reply must not teach that replies are as slow as timeouts.
+        if (latency is { } time && (!reply.Facts.RoleIsInferred || !asked.SequenceEqual(answer) || Turn.IsPrompt(time, Latency(asked[0]))))
         {
             _latency[asked[0]] = Math.Max(Math.Max(time, 1), _latency[asked[0]] - (_latency[asked[0]] / 32));
+            _anyLatency = Math.Max(_latency[asked[0]], _anyLatency - (_anyLatency / 32));
         }
 
-        if (request.Facts.RoleIsInferred)
+        if (!request.Facts.RoleIsInferred)
+        {
+            return;
+        }
+
+        // Without a length rule, a frame checks with and without a zero after it. Only clear cases teach a length.
+        bool isRuled = request.Message.IsWellFormed;
+        if (isRuled || !(zeroFollows.Request || request.Bytes[^1] == 0))
         {
             LearnRequest(request.Bytes);
             Add(LengthKey(-1, asked[1], Role.Request, asked.Length));
+        }
+        else
+        {
+            LearnZeroEnding(request.Bytes.TrimEnd((byte)0));
+        }
+
+        if (isRuled || !(zeroFollows.Reply || reply.Bytes[^1] == 0))
+        {
             Add(LengthKey(-1, answer[1], Role.Response, answer.Length));
         }
     }
@@ -110,6 +133,18 @@ internal sealed class Habits
     private bool Has(uint key) => _seen[key >> 20] == key;
 
     private void Add(uint key) => _seen[key >> 20] = key;
+
+    /// <summary>A request that has come three times with a zero, and never without, has that zero in its CRC.</summary>
+    private void LearnZeroEnding(ReadOnlySpan<byte> bare)
+    {
+        if (bare.Length < Limits.MinFrame || KnowsRequest(bare) || JunkCost < 3)
+        {
+            return;
+        }
+
+        uint once = Mix(RequestKey(bare)), twice = Mix(once);
+        Add(Has(twice) ? RequestKey([.. bare, 0]) : Has(once) ? twice : once);
+    }
 
     private void LearnRequest(ReadOnlySpan<byte> frame)
     {

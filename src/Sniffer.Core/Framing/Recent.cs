@@ -6,7 +6,7 @@ namespace Sniffer.Framing;
 internal sealed class Recent(Habits habits)
 {
     private readonly Frame _request = new();
-    private bool _isOpen;
+    private bool _isOpen, _zeroFollowsRequest;
 
     /// <summary>Unit and PDU of the last request if nothing has answered it; else empty.</summary>
     public ReadOnlySpan<byte> OpenRequest => _isOpen ? _request.MessageBytes : [];
@@ -21,7 +21,7 @@ internal sealed class Recent(Habits habits)
 
     public void Forget() => (_isOpen, RequestWasDamaged) = (false, false);
 
-    public void Follow(Frame frame, bool isTimed)
+    public void Follow(Frame frame, bool isTimed, bool zeroFollows)
     {
         if (!frame.IsOk)
         {
@@ -38,10 +38,11 @@ internal sealed class Recent(Habits habits)
         if (frame.Facts.Role == Role.Request)
         {
             _request.Load(frame.Bytes, frame.Facts);
+            _zeroFollowsRequest = zeroFollows;
         }
         else if (_isOpen && Reply.Compare(_request.Message, frame.Message) is Mismatch.None or Mismatch.Unit)
         {
-            habits.LearnExchange(_request, frame, isTimed ? frame.Facts.Start - RequestEnd : null);
+            habits.LearnExchange(_request, frame, isTimed ? frame.Facts.Start - RequestEnd : null, (_zeroFollowsRequest, zeroFollows));
         }
 
         (_isOpen, RequestWasDamaged, Junk) = (frame.Facts.Role == Role.Request, false, 0);

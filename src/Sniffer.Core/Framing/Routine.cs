@@ -70,7 +70,7 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
     public bool MayChange(in Candidate frame)
     {
         ReadOnlySpan<byte> bytes = window.Bytes;
-        if (frame.Mode == Mode.Ascii)
+        if (frame.Mode == Mode.Ascii || frame.From < 0)
         {
             return false;
         }

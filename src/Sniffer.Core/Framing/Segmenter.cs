@@ -13,6 +13,7 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     private const int MostPredecessors = 8, MostOverlaps = 96;
 
     private readonly CandidateFinder _finder = new(window, timing, habits);
+    private readonly Payloads _payloads = new(window, timing, habits, recent);
     private readonly List<Candidate> _candidates = [];
     private readonly List<int> _bestUpTo = [];
     private readonly byte[] _before = new byte[Limits.MaxFrame];
@@ -32,7 +33,8 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         {
             Link(candidates, i);
             _bestUpTo.Add(i > 0 && candidates[_bestUpTo[^1]].Score > candidates[i].Score ? _bestUpTo[^1] : i);
-            float total = candidates[i].Score - JunkCost(candidates[i].End, window.Count);
+            float total = candidates[i].Score - JunkCost(candidates[i].End, window.Count)
+                - Unanchored(candidates[i], candidates[i].End, window.Count);
             if (total > best)
             {
                 (best, last) = (total, i);
@@ -46,7 +48,7 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         }
 
         path.Reverse();
-        DropPayloads(path);
+        _payloads.DropFrom(path);
     }
 
     private void Link(Span<Candidate> candidates, int index)
@@ -55,12 +57,17 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         var message = new Message(next.MessageIn(window.Bytes, _after), next.Role);
         int first = index - 1;
         float inner = float.NegativeInfinity;
+        bool checksEarlier = false;
+        (int Count, int Last) innerEnds = (0, 0);
         for (; first >= 0 && candidates[first].End > next.Start; first--)
         {
+            checksEarlier |= candidates[first].From == next.From && candidates[first].To < next.To - Crc.Length;
             if (index - first <= MostOverlaps && candidates[first].Start >= next.Start + Shape.HeaderLength
                 && candidates[first].End <= next.End - Crc.Length)
             {
                 inner = Math.Max(inner, candidates[first].Score);
+                bool isAnother = innerEnds.Count == 0 || candidates[first].End <= innerEnds.Last;
+                innerEnds = isAnother ? (innerEnds.Count + 1, candidates[first].Start) : innerEnds;
             }
         }
 
@@ -78,7 +85,10 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
 
         // A payload may hold anything, whole frames too, so they are no argument against the frame around them.
         next.Score = entry + next.Gain;
-        if (inner > next.Score - 10 && CanEnclose(next, message))
+        // But a span that starts in the middle of damage and swallows several has most likely checked by chance.
+        int after = next.Previous < 0 ? 0 : candidates[next.Previous].End;
+        if (inner > next.Score - 10 && CanEnclose(next, message) && !(checksEarlier && next.IsFreeLength)
+            && (innerEnds.Count == 1 || Stray.AreAll(window.Bytes[after..next.Start]) || timing.GapEvidence(next.Start) >= Timing.Convincing + 2))
         {
             next.Score = inner + Math.Min(10, next.Gain - 6);
         }
@@ -90,9 +100,10 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         bool fenced = timing.GapEvidence(outer.Start) >= Timing.Convincing
             && (outer.End == window.Count || timing.GapEvidence(outer.End) >= Timing.Convincing);
         bool counted = message.Payload.Length > 0 && message.Payload[0] == message.Payload.Length - 1;
-        bool familiar = message.Unit != Limits.Broadcast && habits.IsHeader(message.Bytes);
+        bool familiar = message.Unit != Limits.Broadcast && habits.IsHeader(message.Bytes) && message.Shape is null
+            && message.Bytes[1] < Limits.ExceptionFlag && habits.KnowsLength(message.Bytes[1], message.Role, message.Bytes.Length);
         bool alone = outer.Start == 0 && recent.Junk == 0 && outer.End == window.Count;
-        return outer.IsWhole && !HasGap(outer.Start, outer.End)
+        return outer.IsWhole && !timing.HasGap(outer.Start, outer.End)
             && (!outer.IsFreeLength || fenced || counted || familiar || alone);
     }
 
@@ -102,7 +113,8 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         float luck = Math.Clamp(2 * (MathF.Log2(recent.Junk + next.Start + 1) - 8), 0, 20);
         long? silence = timing.IsTimed ? timing.EndOf(next.Start) - recent.RequestEnd : null;
         ReadOnlySpan<byte> between = window.Bytes[..next.Start];
-        return Turn.Gain(recent.OpenRequest, between, message, silence, habits) - JunkCost(0, next.Start) - luck;
+        return Turn.Gain(recent.OpenRequest, between, message, (silence, PauseBefore(next)), habits) - JunkCost(0, next.Start) - luck
+            - Unanchored(next, 0, next.Start);
     }
 
     private float Step(in Candidate previous, in Candidate next, in Message message)
@@ -110,7 +122,37 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         ReadOnlySpan<byte> request = previous.Role == Role.Request ? previous.MessageIn(window.Bytes, _before) : [];
         long? silence = timing.IsTimed ? timing.EndOf(next.Start) - timing.EndOf(previous.End - 1) : null;
         ReadOnlySpan<byte> between = window.Bytes[previous.End..next.Start];
-        return Turn.Gain(request, between, message, silence, habits) - JunkCost(previous.End, next.Start);
+        return Turn.Gain(request, between, message, (silence, PauseBefore(next)), habits) - JunkCost(previous.End, next.Start)
+            - Unanchored(previous, previous.End, next.Start) - Unanchored(next, previous.End, next.Start);
+    }
+
+    /// <summary>
+    /// Damage offers a CRC many places to start and to end. A weak candidate pays for each edge that borders on this
+    /// junk, unless the clock shows a gap there.
+    /// </summary>
+    private float Unanchored(in Candidate candidate, int from, int to)
+    {
+        bool isBefore = to == candidate.Start;
+        if (!candidate.IsWeak || (Stray.AreAll(window.Bytes[from..to]) && !(isBefore && from == 0 && recent.Junk > Stray.MostInARow)))
+        {
+            return 0;
+        }
+
+        // A standard function at the wrong length is far more often a damaged frame that checks early.
+        bool isStandard = Function.Of(window.Bytes[candidate.From..]) is not null;
+        return timing.GapEvidence(isBefore ? to : from) >= Timing.Convincing ? 0 : isStandard ? 22 : 12;
+    }
+
+    /// <summary>The time since the last byte before it that is no stray.</summary>
+    private long? PauseBefore(in Candidate next)
+    {
+        int last = next.Start - 1;
+        while (last > 0 && Stray.Is(window.Bytes[last]) && next.Start - last <= Stray.MostInARow)
+        {
+            last--;
+        }
+
+        return timing.IsTimed && last >= 0 ? timing.EndOf(next.Start) - timing.EndOf(last) : null;
     }
 
     /// <summary>Noise costs 8 bits a byte, which is the baseline of all gains; a stray byte costs 2.</summary>
@@ -118,62 +160,5 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     {
         int length = to - from;
         return length == 0 ? 0 : _junkCost + (Stray.AreAll(window.Bytes[from..to]) ? -6 * Math.Min(length, 2) : MathF.Log2(length));
-    }
-
-    private bool HasGap(int start, int end)
-    {
-        for (int at = start + window[start].Behind + 1; at < end; at += window[at].Behind + 1)
-        {
-            if (timing.GapEvidence(at) >= Timing.Convincing + 2)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>Takes out frames that are only the payload of a damaged frame around them.</summary>
-    private void DropPayloads(List<Candidate> path)
-    {
-        for (int i = 0; i < path.Count; i++)
-        {
-            int junk = i > 0 ? path[i - 1].End : 0;
-            int lastStart = Math.Min(junk + Stray.Leading(window.Bytes[junk..path[i].Start]), path[i].Start - 3);
-            for (int start = junk; start <= lastStart; start++)
-            {
-                int enclosed = Math.Max(Enclosed(path, i, start, Role.Request), Enclosed(path, i, start, Role.Response));
-                if (enclosed > 0)
-                {
-                    path.RemoveRange(i--, enclosed);
-                    break;
-                }
-            }
-        }
-    }
-
-    /// <summary>How many frames of the path, from <paramref name="index"/>, lie inside a damaged frame at <paramref name="start"/>.</summary>
-    private int Enclosed(List<Candidate> path, int index, int start, Role role)
-    {
-        int end = start + FrameSearch.RuleLength(window.Bytes[start..], role);
-        int after = index;
-        while (after < path.Count && path[after].End <= end - Crc.Length)
-        {
-            after++;
-        }
-
-        int next = after < path.Count ? path[after].Start : window.Count;
-        if (after == index || end > next || end - start > Limits.MaxFrame || HasGap(start, end))
-        {
-            return 0;
-        }
-
-        // Either the clock shows one unbroken burst, or one flipped bit explains the whole.
-        bool unbroken = timing.GapEvidence(path[index].Start) <= -3 && timing.GapEvidence(path[after - 1].End) <= -3
-            && (end == window.Count || timing.GapEvidence(end) >= Timing.Convincing);
-        bool oneBit = after - index <= 2 && Stray.AreAll(window.Bytes[end..next])
-            && Crc.TryLocateError(window.Bytes[start..end], 1, out int offset, out _)
-            && (start + offset < path[index].Start || start + offset >= path[after - 1].End);
-        return unbroken || oneBit ? after - index : 0;
     }
 }

@@ -70,6 +70,20 @@ internal sealed class Timing(Window window, SourceInfo source)
         return before != arrival.Direction ? MostEvidence : _evidence[(int)PlaceOf(position)];
     }
 
+    /// <summary>There is a pause between these places that hardly any frame has inside it.</summary>
+    public bool HasGap(int start, int end)
+    {
+        for (int at = start + window[start].Behind + 1; at < end; at += window[at].Behind + 1)
+        {
+            if (GapEvidence(at) >= Convincing + 2)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>When the byte's stop bit ended, if the bytes of its read came back to back.</summary>
     public long EndOf(int position) => window[position].Time - (window[position].Behind * CharacterTime);
 

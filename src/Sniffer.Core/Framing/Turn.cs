@@ -19,23 +19,33 @@ internal static class Turn
     /// <param name="request">The request before, if it still awaits a reply; else empty.</param>
     /// <param name="between">The bytes between the two.</param>
     /// <param name="next">The frame that follows.</param>
-    /// <param name="silence">The time between the two, if the source is timed.</param>
+    /// <param name="since">The time since the request, and since the bytes between, if the source is timed.</param>
     /// <param name="habits">What the bus usually does.</param>
     public static float Gain(
-        ReadOnlySpan<byte> request, ReadOnlySpan<byte> between, in Message next, long? silence, Habits habits)
+        ReadOnlySpan<byte> request, ReadOnlySpan<byte> between, in Message next, (long? Request, long? Junk) since, Habits habits)
     {
+        long? silence = since.Request;
         bool clear = Stray.AreAll(between);
         bool isOpen = !request.IsEmpty && (clear || !Resembles(between, request));
         if (next.Role == Role.Request)
         {
+            // Where request and reply are alike, a damaged reply has to count as one, or the roles would slip by a frame.
+            if (!isOpen && Function.Of(request) is { IsEchoed: true })
+            {
+                return Fits;
+            }
+
             bool unawaited = isOpen && clear && new Message(request, Role.Request).ExpectsReply;
             return !unawaited ? 0 : silence < ShortestTimeout ? -6 : -1;
         }
 
+        // Its request may be the damaged bytes before it.
+        float orphan = next.Function is { IsEchoed: true }
+            ? !clear && IsEchoOfJunk(request, between, next, since.Junk, habits) ? Fits + 2 : -10
+            : !clear && Resembles(between, next.Bytes) && (request.IsEmpty || isOpen) && IsPrompt(since.Junk, habits.Latency((byte)next.Unit)) ? 1 : -4;
         if (!isOpen)
         {
-            // Its request may be the damaged bytes before it.
-            return !clear && request.IsEmpty && Resembles(between, next.Bytes) ? 1 : -4;
+            return orphan;
         }
 
         Mismatch mismatch = Reply.Compare(new Message(request, Role.Request), next);
@@ -48,6 +58,7 @@ internal static class Turn
         return mismatch switch
         {
             Mismatch.None => couldAsk ? Fits - Lateness(silence, habits.Latency(request[0])) : Fits,
+            _ when between.Length >= Habits.PollLength - 1 => orphan,
             Mismatch.Unit or Mismatch.Length or Mismatch.Broadcast when !couldAsk => 4,
 
             // It could as well be the next request, unless the master would have had no time to give up.
@@ -67,6 +78,33 @@ internal static class Turn
 
         long overdue = usualLatency == 0 ? UsualTimeout : Math.Max(Prompt * 3 / 2, 4 * usualLatency);
         return silence > overdue ? Fits + 3 : Fits - 4;
+    }
+
+    /// <summary>One damaged copy of an open request is its reply. Only one after that is a request of its own.</summary>
+    private static bool IsEchoOfJunk(ReadOnlySpan<byte> request, ReadOnlySpan<byte> junk, in Message next, long? pause, Habits habits)
+    {
+        bool isOneReply = !request.IsEmpty && Resembles(junk, request)
+            && junk.Length - Stray.Leading(junk) <= Reply.LengthFor(new Message(request, Role.Request)) + Crc.Length + 1;
+        return !isOneReply && IsPrompt(pause, habits.Latency((byte)next.Unit))
+            && (EndsWithCopy(junk, next.Bytes) || (pause is not null && junk is [var only] && only == next.Unit));
+    }
+
+    /// <summary>The bytes end like this message after some damage: with its first bytes, or with most of them.</summary>
+    private static bool EndsWithCopy(ReadOnlySpan<byte> junk, ReadOnlySpan<byte> message)
+    {
+        for (int at = Math.Max(0, junk.Length - message.Length - Crc.Length - Stray.MostInARow); at < junk.Length; at++)
+        {
+            ReadOnlySpan<byte> rest = junk[at..];
+            int same = rest.CommonPrefixLength(message);
+            bool isCut = same >= 2 && Stray.AreAll(rest[same..]);
+            if (isCut || same == message.Length || (same < rest.Length && rest.Length > message.Length
+                && (rest[(same + 1)..].StartsWith(message[(same + 1)..]) || rest[same..].StartsWith(message[(same + 1)..]))))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>The bytes start like a damaged frame of this unit and function.</summary>

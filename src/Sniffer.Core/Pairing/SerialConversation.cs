@@ -92,7 +92,7 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
 
         if (frame.Facts.RoleIsInferred)
         {
-            return _echoes > 0;
+            return _echoes >= 3;
         }
 
         long limit = LineSettings.FrameGap(frame.Facts.CharacterTime) + Math.Min(frame.Facts.Resolution, 20 * Nanos.Millisecond);
