@@ -17,7 +17,7 @@ internal static class DecodeCommand
     private static readonly Option<string?> Format = Options.Choice("--format", "The default is text, and csv with --values", ["text", "jsonl", "csv"]);
     private static readonly Option<bool> Values = new("--values") { Description = "A time series: one row for each named value" };
     private static readonly Option<bool> Changes = new("--changes") { Description = "As --values, but only first values, changes and writes" };
-    private static readonly Option<bool> Raw = new("--raw") { Description = "With --values, rows for the registers of units that have no map" };
+    private static readonly Option<bool> Raw = new("--raw") { Description = "With --values, rows for the registers that no map names" };
 
     public static Command Create() =>
         Options.Reading("decode", "Print frames and named values", request => Run(request, null), Format, Options.Filter, Values, Changes, Raw);

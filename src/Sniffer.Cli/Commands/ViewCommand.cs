@@ -8,7 +8,7 @@ using Sniffer.Maps;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
-using Sniffer.Sources.Ports;
+using Sniffer.Viewer;
 
 namespace Sniffer.Cli.Commands;
 
@@ -19,6 +19,36 @@ internal static class ViewCommand
     private static int Run(Request request)
     {
         Recording? recording = request.Get(Options.Write) is null ? null : new Recording(request);
-        return DecodeCommand.Run(request, recording);
+        if (recording is { IsStream: true })
+        {
+            throw new InputException("view needs standard output itself. Name a file after -w, or use \"sniffer capture\".");
+        }
+
+        if (!Shell.IsInteractive)
+        {
+            return DecodeCommand.Run(request, recording);
+        }
+
+        Destination? destination = null;
+        var options = new ViewOptions { Filter = request.Filter, Numbering = request.Numbering, FilesInUse = recording is null ? [] : [recording.Path] };
+        var viewer = new ViewerApp(Open, options) { HasColour = Shell.HasColour };
+        try
+        {
+            viewer.Run(request.Sources, request.SourceOptions);
+            destination?.Complete();
+            return Program.Done;
+        }
+        finally
+        {
+            destination?.Dispose();
+            viewer.Remarks.ForEach(Messages.Say);
+        }
+
+        (Session, Recorder?) Open(string[] sources, SourceOptions settings)
+        {
+            Session session = request.Open(sources, settings);
+            destination = recording?.Open(session);
+            return (session, destination is null ? null : new Recorder(session.Info, destination, TimeProvider.System));
+        }
     }
 }

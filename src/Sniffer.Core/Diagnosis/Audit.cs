@@ -13,7 +13,6 @@ internal sealed class Audit : ITrafficSink
 {
     private readonly IRule[] _rules;
     private readonly FanOut _watchers;
-    private bool _isProbing;
 
     public Audit(Context context)
     {
@@ -38,6 +37,12 @@ internal sealed class Audit : ITrafficSink
 
     public Damage Damage { get; } = new();
 
+    /// <summary>Line settings are being tried out.</summary>
+    public bool IsProbing { get; private set; }
+
+    /// <summary>What was heard while line settings were being tried, unless they have been found since.</summary>
+    public Tally Unsettled { get; private set; } = new();
+
     /// <summary>Units in order, without the broadcast address.</summary>
     public IEnumerable<(UnitKey Key, UnitStatistics Value)> Devices =>
         Units.Entries.Where(unit => unit.Key != new UnitKey(Limits.Broadcast)).OrderBy(unit => unit.Key);
@@ -45,7 +50,7 @@ internal sealed class Audit : ITrafficSink
     public void OnFrame(Frame frame)
     {
         // Garbage that was read at the wrong settings, on the way to the right ones, is no fault of the bus.
-        if (_isProbing && !frame.IsOk)
+        if (IsProbing && !frame.IsOk)
         {
             Unsettled.Add(frame);
             return;
@@ -64,9 +69,6 @@ internal sealed class Audit : ITrafficSink
 
         _watchers.OnFrame(frame);
     }
-
-    /// <summary>What was heard while line settings were being tried, unless they have been found since.</summary>
-    public Tally Unsettled { get; private set; } = new();
 
     public void OnTransaction(Transaction transaction)
     {
@@ -96,7 +98,7 @@ internal sealed class Audit : ITrafficSink
             Damage.Interrupt();
         }
 
-        _isProbing = mark.Kind == MarkKind.Probing || (_isProbing && mark.Kind != MarkKind.Settings);
+        IsProbing = mark.Kind == MarkKind.Probing || (IsProbing && mark.Kind != MarkKind.Settings);
         Unsettled = mark.Kind == MarkKind.Settings ? new Tally() : Unsettled;
         _watchers.OnMark(mark);
     }

@@ -10,6 +10,8 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public bool HasFailed { get; private set; }
 
+    public readonly ReadOnlySpan<byte> Rest => _bytes[_at..];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte Byte()
     {

@@ -31,7 +31,7 @@ internal sealed class ValueRows : RecordWriter
 
     public bool OnlyChanges { get; init; }
 
-    /// <summary>Registers and bits of units that have no map get rows too.</summary>
+    /// <summary>Registers and bits that no map names get rows too.</summary>
     public bool WithRaw { get; init; }
 
     /// <summary>Narrows a frame's values to those that a filter is about.</summary>
@@ -49,9 +49,10 @@ internal sealed class ValueRows : RecordWriter
             return;
         }
 
-        if (Maps.Read(frame, content, Values) is null && WithRaw)
+        Maps.Read(frame, content, Values);
+        if (WithRaw)
         {
-            _raw.Read(content, Values);
+            _raw.ReadUnnamed(content, Values);
         }
 
         foreach (Value value in Values)

@@ -18,7 +18,9 @@ internal static class BuiltInMaps
     ];
 
     /// <summary>The maps of actual devices.</summary>
-    public static IEnumerable<DeviceMap> Devices => Names.Select(Get).Where(map => !map.Rules.IsFamily);
+    public static IEnumerable<DeviceMap> Devices => DeviceNames.Select(Get);
+
+    public static IEnumerable<string> DeviceNames => Names.Where(name => !Text($"{name}.toml").Contains("\nfamily = true", StringComparison.Ordinal));
 
     /// <summary>The registers in which devices name their type. Finding them takes only the TOML files.</summary>
     public static Identity[] Identities => field ??=

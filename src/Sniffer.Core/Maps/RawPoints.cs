@@ -7,7 +7,8 @@ internal sealed class RawPoints
 {
     private readonly Dictionary<(Table, int), Point> _points = [];
 
-    public void Read(in Content content, List<Value> values)
+    /// <summary>Adds the registers or bits that none of the values so far covers.</summary>
+    public void ReadUnnamed(in Content content, List<Value> values)
     {
         if (content.Range is not { Table: > Table.None and <= Table.Input } range)
         {
@@ -15,9 +16,19 @@ internal sealed class RawPoints
         }
 
         (int first, int end) = DeviceMap.CellsOf(range);
-        for (int address = range.Address; address < range.End; address++)
+        Span<bool> named = stackalloc bool[range.Count];
+        foreach (Value value in values)
         {
-            values.Add(PointReader.Read(PointAt(range.Table, address), content, first, end - first));
+            AddressRange covered = value.Point.Range;
+            named[Math.Max(0, covered.Address - range.Address)..Math.Min(range.Count, covered.End - range.Address)].Fill(true);
+        }
+
+        for (int index = 0; index < range.Count; index++)
+        {
+            if (!named[index])
+            {
+                values.Add(PointReader.Read(PointAt(range.Table, range.Address + index), content, first, end - first));
+            }
         }
     }
 

@@ -36,6 +36,9 @@ internal sealed class Report(Audit audit, Audit? baseline = null)
 
     public List<Change> Changes => field ??= Baseline is null ? [] : Comparison.Of(Baseline, Audit);
 
+    public Poll[] SortedPolls => field ??=
+        [.. Audit.Master.Polls.OrderBy(poll => poll.Key.Unit).ThenBy(poll => poll.Key.Function).ThenBy(poll => poll.Key.Range?.Address)];
+
     public Severity Gravest => Findings.Count == 0 ? Severity.Info : Findings[0].Severity;
 
     public bool IsEmpty => Audit.Bus.Frames == 0 && Gravest == Severity.Info;
@@ -115,9 +118,9 @@ internal sealed class Report(Audit audit, Audit? baseline = null)
             $"{DamageOf(unit)}", .. new[] { 0.5, 0.95, 1 }.Select(share => Milliseconds(figures.Latency, share)), DeviceOf(unit),
         ] : [])]);
 
-    public Grid Polls() => new(
+    public Grid Polls(IEnumerable<Poll>? polls = null) => new(
         [">unit", ">fn", "address", ">sent", ">failed", ">period", ">jitter", "points"],
-        [.. Audit.Master.Polls.OrderBy(poll => poll.Key.Unit).ThenBy(poll => poll.Key.Function).ThenBy(poll => poll.Key.Range?.Address).Select(poll => (string[])
+        [.. (polls ?? SortedPolls).Select(poll => (string[])
         [
             $"{poll.Key.Unit}", $"{poll.Key.Function}", $"{poll.Key.Range}", $"{poll.Sent.Count}", $"{poll.Unanswered.Count + poll.Refused.Count}",
             poll.Period is { } period ? Nanos.Describe(period) : "", poll.Jitter is { } jitter ? $"±{Nanos.Describe(jitter)}" : "",

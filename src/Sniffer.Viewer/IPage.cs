@@ -1,0 +1,39 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+using Sniffer.Viewer.Store;
+
+namespace Sniffer.Viewer;
+
+/// <summary>The view model of the whole terminal.</summary>
+internal interface IPage
+{
+    Dialogue Dialogue { get; }
+
+    bool IsOver { get; }
+
+    /// <summary>Exactly <paramref name="height"/> lines.</summary>
+    List<Line> Render(int width, int height);
+
+    /// <summary>A character, or a name such as "Up", "Enter" or "WheelDown".</summary>
+    void Press(string key);
+
+    void Submit(string text);
+
+    void Click(int column, int row);
+
+    /// <summary>Does a slice of any long work. True if there is more.</summary>
+    bool Work();
+
+    /// <summary>A top line, a body, and the dialogue laid over the body's end.</summary>
+    static List<Line> Compose(Line top, List<Line> body, List<Line> bottom, int height) =>
+        [.. body.Prepend(top).Concat(Enumerable.Repeat(new Line(), height)).Take(Math.Max(0, height - bottom.Count)), .. bottom.TakeLast(height)];
+}

@@ -1,0 +1,287 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+using Sniffer.Viewer.Store;
+
+namespace Sniffer.Viewer;
+
+/// <summary>The five screens of an open capture, its status line, and the keys that work on all of them.</summary>
+internal sealed class MainPage : IPage, IDisposable
+{
+    private static readonly TimeSpan WorkSlice = TimeSpan.FromMilliseconds(12), SilenceWarning = TimeSpan.FromSeconds(2);
+
+    private readonly Capture _capture;
+    private readonly TimeProvider _time;
+    private readonly TrafficScreen _traffic;
+    private readonly ValuesScreen _values;
+    private readonly Screen[] _screens;
+    private readonly HelpScreen _help = new();
+    private readonly Saving _saving;
+    private readonly long _started;
+    private (Report Report, long Made, TimeSpan Life, long Records, bool WasFinal)? _report;
+    private Screen _current, _beforeHelp;
+    private Action? _afterEnd;
+    private bool _toldFailure;
+
+    public MainPage(Capture capture, ViewOptions options, TimeProvider time)
+    {
+        (_capture, _time, _started, Dialogue) = (capture, time, time.GetTimestamp(), new Dialogue(time));
+        _saving = new Saving(capture, Dialogue, time) { InUse = options.FilesInUse };
+        _current = _beforeHelp = _traffic = new TrafficScreen(capture, Dialogue, options.Filter) { Silence = DescribeSilence };
+        _values = new ValuesScreen(capture, Dialogue, ShowRecord);
+        Numbering = options.Numbering;
+        _screens = [_traffic, _values, new BusScreen(Latest), new FindingsScreen(Latest, ShowEvidence), new PollsScreen(Latest, ShowTraffic)];
+    }
+
+    public Dialogue Dialogue { get; }
+
+    public bool IsOver { get; private set; }
+
+    private Numbering? Numbering { get; }
+
+    public List<Line> Render(int width, int height)
+    {
+        using Lock.Scope scope = _capture.Hold();
+        TellNews();
+        List<Line> bottom = Dialogue.Render(width, _current.Keys + (_current == _help ? "" : "  s save  n note  m map"), "? help  q quit");
+        List<Line> body = _current.Render(width, Math.Max(2, height - 3));
+        return IPage.Compose(Tabs(width), body, [.. bottom.Count == 1 ? [Status(width)] : Array.Empty<Line>(), .. bottom], height);
+    }
+
+    public void Press(string key)
+    {
+        using Lock.Scope scope = _capture.Hold();
+        if (Dialogue.Press(key) || _current.Press(key))
+        {
+            return;
+        }
+
+        int index = Math.Max(0, Array.IndexOf(_screens, _current));
+        Action? action = key switch
+        {
+            "Esc" or "?" or "q" or "F1" when _current == _help => () => _current = _beforeHelp,
+            "?" or "F1" => () => (_beforeHelp, _current) = (_current, _help),
+            [>= '1' and <= '5' and var digit] => () => _current = _screens[digit - '1'],
+            "Right" or "Tab" => () => _current = _screens[(index + 1) % _screens.Length],
+            "Left" => () => _current = _screens[(index + _screens.Length - 1) % _screens.Length],
+            "s" => () => _saving.Ask(_traffic.Rows),
+            "n" => AskNote,
+            "m" => AskMap,
+            "q" or "Ctrl+C" => Leave,
+            _ => null,
+        };
+        action?.Invoke();
+    }
+
+    public void Submit(string text)
+    {
+        using Lock.Scope scope = _capture.Hold();
+        Dialogue.Submit(text);
+    }
+
+    public void Click(int column, int row)
+    {
+        using Lock.Scope scope = _capture.Hold();
+        if (row > 0)
+        {
+            _current.Click(row - 1);
+            return;
+        }
+
+        _current = _screens.FirstOrDefault(screen => (column -= TabOf(screen).Length) < 0) ?? _current;
+    }
+
+    public bool Work()
+    {
+        using Lock.Scope scope = _capture.Hold();
+        if (_capture.HasEnded && _afterEnd is { } action)
+        {
+            _afterEnd = null;
+            Dialogue.Try(action);
+        }
+
+        long began = _time.GetTimestamp();
+        bool more;
+        try
+        {
+            do
+            {
+                more = _traffic.Advance() | _capture.CatchUp() | _saving.Advance();
+            }
+            while (more && _time.GetElapsedTime(began) < WorkSlice);
+        }
+        catch (Exception failure) when (InputException.IsFileFailure(failure))
+        {
+            _traffic.Show(_traffic.Rows.Pairs, null);
+            Dialogue.Tell(InputException.ForFile(SpillFile.Folder, "keep the filtered list", failure).Message, Tone.Bad);
+            return false;
+        }
+
+        return more;
+    }
+
+    public void Dispose()
+    {
+        _saving.Dispose();
+        _traffic.Dispose();
+    }
+
+    /// <summary>Judging a large poll table takes a while, so it is done the less often the longer it takes.</summary>
+    private Report Latest()
+    {
+        if (_report is not { } last || _capture.HasEnded != last.WasFinal || (_capture.History.Count != last.Records && _time.GetElapsedTime(last.Made) > last.Life))
+        {
+            long began = _time.GetTimestamp();
+            var report = new Report(_capture.Audit);
+            _ = report.Findings;
+            _report = (report, began, TimeSpan.FromSeconds(0.5) + (50 * _time.GetElapsedTime(began)), _capture.History.Count, _capture.HasEnded);
+        }
+
+        return _report.Value.Report;
+    }
+
+    private string TabOf(Screen screen)
+    {
+        int count = screen is FindingsScreen ? Latest().Findings.Count(finding => finding.Severity > Severity.Info) : 0;
+        return $" {Array.IndexOf(_screens, screen) + 1} {screen.Title}{(count > 0 ? $" ({count})" : "")} ";
+    }
+
+    private Line Tabs(int width)
+    {
+        var line = new Line();
+        foreach (Screen screen in _screens)
+        {
+            line.Add(TabOf(screen), screen == _current ? Tone.Selected | Tone.Strong : screen is FindingsScreen ? FindingsScreen.ToneOf(Latest().Gravest) : Tone.Plain);
+        }
+
+        string name = Wording.Printable(_capture.Source.Name);
+        int room = Math.Max(1, width - line.Length - 2);
+        return line.Add((name.Length > room ? "…" + name[^(room - 1)..] : name).PadLeft(room + 1), Tone.Faint);
+    }
+
+    private Line Status(int width)
+    {
+        BusStatistics bus = _capture.Audit.Bus;
+        string state = _capture switch
+        {
+            { Failure: not null } => "STOPPED",
+            { HasEnded: true } => _capture.Source.IsLive ? "ENDED" : "FILE",
+            { IsDisconnected: true } => "DISCONNECTED",
+            { Source.IsLive: true } => _traffic.IsFollowing ? "LIVE" : "PAUSED",
+            _ => $"LOADING {_capture.Session.Source.Progress * 100:0}%",
+        };
+        string?[] parts =
+        [
+            state,
+            _saving.Job is { } job ? $"saving {job.Progress * 100:0}%" : _traffic.Rows.Progress is { } done ? $"filtering {done * 100:0}%" : null,
+            _capture.History.Dropped.Count > 0 ? $"{_capture.History.Dropped.Count} NOT KEPT" : _capture.IsRecording ? "recording" : _capture.HasUnsaved ? "not saved" : null,
+            _capture.Audit.IsProbing ? $"trying {bus.Settings}" : bus.Settings?.ToString(),
+            Wording.Count(bus.Frames, "frame"), $"{bus.Damaged + bus.Noise} bad", Wording.Count(bus.Timeouts, "timeout"),
+            bus.Load is { } load ? $"load {Wording.Percent(load)}" : null,
+        ];
+        return new Line(" " + string.Join("  ", parts.OfType<string>())).AsBar(width, Tone.Selected);
+    }
+
+    private void TellNews()
+    {
+        string? failure = _capture.Failure?.Message ?? _capture.History.Dropped.Cause;
+        if (failure is not null && !_toldFailure)
+        {
+            _toldFailure = true;
+            Dialogue.Tell(failure, Tone.Bad);
+        }
+        else if (_capture.News is { } news && Dialogue.Input is null && failure is null)
+        {
+            Dialogue.Tell(news);
+        }
+
+        _capture.News = null;
+    }
+
+    private string DescribeSilence() => _capture.Failure?.Message
+        ?? (_capture.HasEnded ? "There is no traffic in it."
+        : !_capture.Source.IsLive ? "Loading…"
+        : _time.GetElapsedTime(_started) < SilenceWarning ? "Listening…"
+        : $"Nothing heard on {_capture.Source.Name} for {_time.GetElapsedTime(_started).TotalSeconds:0} s. " + (_capture.Source.Medium == Medium.Network
+            ? "Check that this interface sees the gateway's traffic; on a switch that takes a mirror port."
+            : Sources.Ports.Detection.SilenceAdvice));
+
+    private void ShowRecord(long number)
+    {
+        _current = _traffic;
+        _traffic.Select(number);
+    }
+
+    private void ShowEvidence(Finding finding, long number)
+    {
+        ShowRecord(number);
+        Dialogue.Tell($"Evidence of {finding.Code}: record {number}. 4, then Enter, shows the next.");
+    }
+
+    private void ShowTraffic(Filter filter)
+    {
+        _current = _traffic;
+        _traffic.Show(_traffic.Rows.Pairs, filter);
+    }
+
+    private void AskNote()
+    {
+        long number = _traffic.Selected ?? 1;
+        Dialogue.Prompt("Note", "", text =>
+        {
+            if (!string.IsNullOrWhiteSpace(text))
+            {
+                number = _traffic.IsFollowing ? _traffic.Selected ?? number : number;
+                _capture.AddNote(text.Trim(), number);
+                Dialogue.Tell($"Noted at record {number}.");
+            }
+        }, "terminator fitted");
+    }
+
+    private void AskMap()
+    {
+        int? unit = _current == _values ? _values.SelectedUnit : _traffic.SelectedUnit;
+        Dialogue.Prompt("Map (UNIT=NAME or UNIT=FILE)", unit is null ? "" : $"{unit}=", text =>
+        {
+            _capture.Assign(MapAssignment.Parse(text.Trim(), Numbering));
+            _traffic.Show(_traffic.Rows.Pairs, _traffic.Rows.Filter);
+            _report = null;
+            Dialogue.Tell($"Map set: {text.Trim()}");
+        }, string.Join("  ", BuiltInMaps.DeviceNames));
+    }
+
+    private void Leave()
+    {
+        if (_saving.Job is not null)
+        {
+            Dialogue.Ask("A save is under way. [d]rop it and leave, or [c]ancel?", ("d", () => IsOver = true));
+        }
+        else if (_capture.HasUnsaved)
+        {
+            string what = _capture.HasUnsavedNotes && !_capture.Source.IsLive ? "Your notes are" : "This traffic is";
+            Dialogue.Ask($"{what} not saved. [s]ave and leave, [d]iscard, or [c]ancel?", ("s", SaveAndLeave), ("d", () => IsOver = true));
+        }
+        else
+        {
+            IsOver = true;
+        }
+    }
+
+    /// <summary>A live source is stopped first, so that the file has all of it.</summary>
+    private void SaveAndLeave() => _saving.AskName(
+        null,
+        begin =>
+        {
+            _afterEnd = begin;
+            (_capture.Source.IsLive ? _capture.Session : null)?.Stop();
+        },
+        () => IsOver = true);
+}

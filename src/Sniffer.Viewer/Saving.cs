@@ -1,0 +1,103 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+using Sniffer.Viewer.Store;
+
+namespace Sniffer.Viewer;
+
+/// <summary>The questions around saving, and the save that is under way.</summary>
+internal sealed class Saving(Capture capture, Dialogue dialogue, TimeProvider time) : IDisposable
+{
+    private Action? _then;
+
+    /// <summary>Files that a save must not replace: the source, and the running recording.</summary>
+    public IReadOnlyList<string> InUse { get; init; } = [];
+
+    public SaveJob? Job { get; private set; }
+
+    public string UsualName => $"sniffer-{time.GetUtcNow():yyyyMMdd-HHmmss}.pcapng";
+
+    public void Ask(Rows rows)
+    {
+        if (Job is not null)
+        {
+            dialogue.Tell($"Still saving {Job.Path}.");
+        }
+        else if (rows.Filter is null)
+        {
+            AskName(null, Start);
+        }
+        else
+        {
+            dialogue.Ask("Save [a]ll traffic, or the [f]iltered part?", ("a", () => AskName(null, Start)), ("f", () => AskName(rows, Start)));
+        }
+    }
+
+    /// <summary>Asks for a file. <paramref name="start"/> is given what begins the saving.</summary>
+    public void AskName(Rows? filtered, Action<Action> start, Action? then = null)
+    {
+        dialogue.Prompt("Save as", UsualName, typed =>
+        {
+            string path = Resolve(typed);
+            if (File.Exists(path))
+            {
+                dialogue.Ask($"{path} exists. Replace it? [y]es, [n]o", ("y", () => Begin(path, true)), ("n", () => AskName(filtered, start, then)));
+                return;
+            }
+
+            Begin(path, false);
+        });
+        dialogue.Input!.IsSuggestion = true;
+
+        void Begin(string path, bool force) => start(() => (Job, _then) = (new SaveJob(capture, path, force, filtered), then));
+    }
+
+    /// <summary>False if there is nothing to do for now.</summary>
+    public bool Advance()
+    {
+        try
+        {
+            if (Job?.Advance() == true)
+            {
+                return true;
+            }
+
+            if (Job is { IsDone: true })
+            {
+                dialogue.Tell($"Saved {Wording.Count(Job.Records, "record")} to {Job.Path}.");
+                Dispose();
+                _then?.Invoke();
+            }
+        }
+        catch (Exception problem) when (problem is InputException or OutputClosedException)
+        {
+            dialogue.Tell(problem.Message, Tone.Bad);
+            Dispose();
+        }
+
+        return false;
+    }
+
+    public void Dispose()
+    {
+        Job?.Dispose();
+        Job = null;
+    }
+
+    private static void Start(Action begin) => begin();
+
+    private string Resolve(string typed)
+    {
+        string path = Dialogue.PathOf(typed);
+        OutputFile.Check(path, force: true, InUse);
+        return Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? path : throw new InputException($"{path}: cannot write: no such folder.");
+    }
+}

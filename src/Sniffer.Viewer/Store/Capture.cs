@@ -1,0 +1,204 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+
+namespace Sniffer.Viewer.Store;
+
+/// <summary>
+/// One session and all that is known of it. The source's thread fills it under a lock, which the screen takes only
+/// to compose its text, never while it waits for the terminal.
+/// </summary>
+internal sealed class Capture : IDisposable
+{
+    private readonly Lock _gate = new();
+    private readonly Recorder? _recorder;
+    private readonly Frame _frame = new();
+    private Thread? _thread;
+    private volatile bool _wanted;
+
+    public Capture(Session session, Recorder? recorder)
+    {
+        (Session, _recorder, Audit, Values) = (session, recorder, new Audit(session.Context), new ValueBoard(session.Context.Maps));
+        session.Context.Maps.Inferred += text => News = text;
+    }
+
+    public Session Session { get; }
+
+    public Context Context => Session.Context;
+
+    public SourceInfo Source => Session.Info;
+
+    public History History { get; } = new();
+
+    public Audit Audit { get; }
+
+    public ValueBoard Values { get; private set; }
+
+    public bool HasEnded { get; private set; }
+
+    /// <summary>Why the source or the recording stopped early.</summary>
+    public Exception? Failure { get; private set; }
+
+    /// <summary>The latest thing that has happened to the capture, until it has been shown.</summary>
+    public string? News { get; set; }
+
+    public bool IsDisconnected { get; private set; }
+
+    /// <summary>The source's latest time.</summary>
+    public long Now { get; private set; }
+
+    /// <summary>The records up to this number are in a file.</summary>
+    public long Saved { get; set; }
+
+    public bool HasUnsavedNotes { get; set; }
+
+    public bool IsRecording => _recorder is not null && Failure is null;
+
+    /// <summary>Leaving now would lose something that cannot be had again.</summary>
+    public bool HasUnsaved => HasUnsavedNotes || (Source.IsLive && !SourceOpener.IsDemo(Source.Name) && !IsRecording && History.Count > Saved);
+
+    public void Start()
+    {
+        _thread = new Thread(Run) { IsBackground = true, Name = "source" };
+        _thread.Start();
+    }
+
+    /// <summary>Reads the source to its end, on the calling thread.</summary>
+    public void Run()
+    {
+        try
+        {
+            Session.Run(new FanOut(new Watcher(this), History, Audit, _recorder), _recorder, pipeline => new Guard(this, pipeline));
+        }
+        catch (Exception failure)
+        {
+            // Whatever it is, the screen has to be given back before it is reported.
+            Failure = failure;
+        }
+
+        using (Hold())
+        {
+            HasEnded = true;
+        }
+    }
+
+    /// <summary>Stops the source, and waits until all that it heard is in. The lock must not be held.</summary>
+    public void Stop()
+    {
+        Session.Stop();
+        _thread?.Join();
+    }
+
+    public Lock.Scope Hold()
+    {
+        _wanted = true;
+        Lock.Scope scope = _gate.EnterScope();
+        _wanted = false;
+        return scope;
+    }
+
+    public void AddNote(string text, long number)
+    {
+        History.AddMark(number, new Mark(MarkKind.Note, number <= History.Count ? TimeOf(number) : Now, text));
+        var mark = new Mark(MarkKind.Note, Now, text);
+        Audit.OnMark(mark);
+        HasUnsavedNotes |= !IsRecording || HasEnded;
+        (HasEnded ? null : _recorder)?.OnMark(mark);
+    }
+
+    public void Assign(IEnumerable<(int Unit, DeviceMap Map)> units)
+    {
+        foreach ((int unit, DeviceMap map) in units)
+        {
+            Context.Maps.Assign(unit, map);
+        }
+
+        Values = new ValueBoard(Context.Maps);
+    }
+
+    /// <summary>Gives the values some more of the history. False if they have it all.</summary>
+    public bool CatchUp()
+    {
+        for (int step = 0; step < 256 && Values.Next <= History.Count; step++)
+        {
+            History.Load(Values.Next, _frame);
+            Values.OnFrame(_frame);
+        }
+
+        return Values.Next <= History.Count;
+    }
+
+    public long TimeOf(long number)
+    {
+        History.Load(number, _frame);
+        return _frame.Facts.Start;
+    }
+
+    public void Dispose()
+    {
+        Stop();
+        History.Dispose();
+    }
+
+    private Lock.Scope Yield()
+    {
+        while (_wanted)
+        {
+            Thread.Yield();
+        }
+
+        return _gate.EnterScope();
+    }
+
+    private sealed class Watcher(Capture capture) : ITrafficSink
+    {
+        public void OnFrame(Frame frame)
+        {
+            capture.Now = frame.Facts.End;
+            capture.Values.OnFrame(frame);
+        }
+
+        public void OnIdle(long now) => capture.Now = Math.Max(capture.Now, now);
+
+        public void OnMark(Mark mark)
+        {
+            capture.News = mark.IsQuiet ? capture.News : mark.Text;
+            capture.IsDisconnected = mark.Kind == MarkKind.Lost || (capture.IsDisconnected && mark.Kind != MarkKind.Resumed);
+        }
+    }
+
+    private sealed class Guard(Capture capture, IChunkSink next) : IChunkSink
+    {
+        public void OnChunk(in Chunk chunk)
+        {
+            using Lock.Scope scope = capture.Yield();
+            next.OnChunk(chunk);
+        }
+
+        public void OnMark(Mark mark)
+        {
+            using Lock.Scope scope = capture.Yield();
+            next.OnMark(mark);
+        }
+
+        public void OnIdle(long now)
+        {
+            using Lock.Scope scope = capture.Yield();
+            next.OnIdle(now);
+        }
+
+        public void OnEnd()
+        {
+            using Lock.Scope scope = capture.Yield();
+            next.OnEnd();
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+
+namespace Sniffer.Viewer.Store;
+
+/// <summary>Every record of the session, on disk, by its number.</summary>
+internal sealed class History : ITrafficSink, IDisposable
+{
+    private const int MostMarks = 100_000;
+
+    private readonly SpillFile _records = new();
+    private readonly SpillList<Entry> _index = new();
+    private readonly ByteBuffer _scratch = new();
+    private readonly List<ReadPiece> _pieces = [];
+    private readonly Dictionary<long, List<Mark>> _marks = [];
+    private int _markCount;
+
+    public long Count => _index.Count;
+
+    /// <summary>The records that get a row when a reply shares its request's.</summary>
+    public SpillList<long> Transactions { get; } = new();
+
+    /// <summary>Records that could not be kept, and why.</summary>
+    public (long Count, string Cause) Dropped { get; private set; }
+
+    public static bool SharesRow(Frame frame) => frame.Facts is { Request: > 0, IsLate: false, IsDuplicate: false };
+
+    public void OnFrame(Frame frame)
+    {
+        _scratch.Length = 0;
+        FrameCodec.Write(_scratch, frame);
+        try
+        {
+            if (Dropped.Count == 0)
+            {
+                _records.Append(_scratch.Written);
+                bool awaits = frame is { IsOk: true, Facts: { Role: Role.Request, EchoOf: 0 } };
+                _index.Add(new Entry(_records.Length - _scratch.Length, 0, (ushort)_scratch.Length, Outcome.Open, awaits));
+                (SharesRow(frame) ? null : Transactions)?.Add(Count);
+                return;
+            }
+        }
+        catch (Exception failure) when (InputException.IsFileFailure(failure))
+        {
+            Dropped = (0, InputException.ForFile(SpillFile.Folder, "keep the history", failure).Message);
+        }
+
+        Dropped = Dropped with { Count = Dropped.Count + 1 };
+    }
+
+    public void OnTransaction(Transaction transaction)
+    {
+        long number = transaction.Request.Facts.Number, reply = transaction.Response?.Facts.Number ?? number;
+        if (reply <= Count && Dropped.Count == 0)
+        {
+            _index[number - 1] = _index[number - 1] with { ToReply = (int)(reply - number), Outcome = transaction.Outcome, Awaits = false };
+        }
+    }
+
+    public void OnMark(Mark mark) => AddMark(Count + 1, mark);
+
+    /// <summary>Puts a mark just before a record.</summary>
+    public void AddMark(long number, Mark mark)
+    {
+        if (_markCount++ < MostMarks || mark.Kind == MarkKind.Note && _markCount < 2 * MostMarks)
+        {
+            (_marks.TryGetValue(number, out List<Mark>? marks) ? marks : _marks[number] = []).Add(mark);
+        }
+    }
+
+    public IReadOnlyList<Mark> MarksBefore(long number) => _marks.GetValueOrDefault(number) ?? (IReadOnlyList<Mark>)[];
+
+    /// <summary>It is a request whose outcome is not known yet.</summary>
+    public bool Awaits(long number) => _index[number - 1].Awaits;
+
+    /// <summary>Loads a record into the frame, and returns the number of its reply, or 0.</summary>
+    public long Load(long number, Frame frame)
+    {
+        Entry entry = _index[number - 1];
+        FrameCodec.Read(_records.Read(entry.Offset, entry.Length), number, frame, _pieces);
+        frame.Facts.Outcome = entry.Outcome;
+        return entry.ToReply > 0 ? number + entry.ToReply : 0;
+    }
+
+    public void Dispose()
+    {
+        _records.Dispose();
+        _index.Dispose();
+        Transactions.Dispose();
+    }
+
+    private readonly record struct Entry(long Offset, int ToReply, ushort Length, Outcome Outcome, bool Awaits);
+}

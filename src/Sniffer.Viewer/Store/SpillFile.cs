@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+
+namespace Sniffer.Viewer.Store;
+
+/// <summary>Bytes that only grow, kept in a temporary file but for the newest. The file is gone when the program is.</summary>
+internal sealed class SpillFile : IDisposable
+{
+    private const int Page = 1 << 16;
+
+    private readonly ByteBuffer _newest = new(2 * Page);
+    private readonly byte[] _cache = new byte[Page];
+    private SafeFileHandle? _file;
+    private long _written, _cacheStart;
+    private int _cacheLength;
+
+    /// <summary>/tmp is often held in memory, which is what this is meant to spare.</summary>
+    public static string Folder => OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable("TMPDIR") is null && Directory.Exists("/var/tmp")
+        ? "/var/tmp"
+        : Path.GetTempPath();
+
+    public long Length => _written + _newest.Length;
+
+    /// <summary>An entry is never split between the file and memory. Throws <see cref="IOException"/>, and then adds nothing.</summary>
+    public void Append(ReadOnlySpan<byte> entry)
+    {
+        if (_newest.Length >= Page)
+        {
+            RandomAccess.Write(_file ??= Create(), _newest.Written, _written);
+            (_written, _newest.Length) = (Length, 0);
+        }
+
+        _newest.Put(entry);
+    }
+
+    /// <summary>Valid until the next call.</summary>
+    public ReadOnlySpan<byte> Read(long offset, int length)
+    {
+        if (offset >= _written)
+        {
+            return _newest.Written.Slice((int)(offset - _written), length);
+        }
+
+        if (offset < _cacheStart || offset + length > _cacheStart + _cacheLength)
+        {
+            // Some room before it too, for reading backwards.
+            _cacheStart = Math.Max(0, offset - (Page / 4));
+            _cacheLength = RandomAccess.Read(_file!, _cache, _cacheStart);
+        }
+
+        return _cache.AsSpan((int)(offset - _cacheStart), length);
+    }
+
+    public void Overwrite(long offset, ReadOnlySpan<byte> bytes)
+    {
+        if (offset >= _written)
+        {
+            bytes.CopyTo(_newest.Written[(int)(offset - _written)..]);
+            return;
+        }
+
+        RandomAccess.Write(_file!, bytes, offset);
+        _cacheLength = 0;
+    }
+
+    public void Dispose() => _file?.Dispose();
+
+    private static SafeFileHandle Create()
+    {
+        string path = Path.Combine(Folder, $"sniffer-{Guid.NewGuid():N}");
+        SafeFileHandle file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, FileOptions.DeleteOnClose);
+        if (!OperatingSystem.IsWindows())
+        {
+            File.Delete(path);
+        }
+
+        return file;
+    }
+}
+
+/// <summary>A list of plain values on a <see cref="SpillFile"/>.</summary>
+internal sealed class SpillList<T> : IDisposable
+    where T : unmanaged
+{
+    private static readonly int Size = Unsafe.SizeOf<T>();
+
+    private readonly SpillFile _file = new();
+
+    public long Count { get; private set; }
+
+    public T this[long index]
+    {
+        get => MemoryMarshal.Read<T>(_file.Read(index * Size, Size));
+        set => _file.Overwrite(index * Size, MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
+    }
+
+    public void Add(T value)
+    {
+        _file.Append(MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
+        Count++;
+    }
+
+    public void Dispose() => _file.Dispose();
+}

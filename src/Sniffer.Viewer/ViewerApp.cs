@@ -1,0 +1,117 @@
+using Sniffer.Sources.Ports;
+using Sniffer.Viewer.Views;
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Sources;
+using Sniffer.Viewer.Screens;
+using Sniffer.Viewer.Store;
+
+namespace Sniffer.Viewer;
+
+/// <summary>What the command line says about the viewer.</summary>
+internal sealed record ViewOptions
+{
+    public Filter? Filter { get; init; }
+
+    public Numbering? Numbering { get; init; }
+
+    /// <summary>Files that a save must not replace.</summary>
+    public IReadOnlyList<string> FilesInUse { get; init; } = [];
+}
+
+/// <summary>The viewer, from choosing a source to giving the terminal back.</summary>
+/// <param name="open">Opens a source, and the recording if one was asked for.</param>
+/// <param name="options">What the command line says.</param>
+internal sealed class ViewerApp(Func<string[], SourceOptions, (Session Session, Recorder? Recorder)> open, ViewOptions options)
+{
+    private Capture? _capture;
+    private string[] _files = [];
+
+    public bool HasColour { get; init; } = true;
+
+    /// <summary>What is left to say once the terminal is back.</summary>
+    public List<string> Remarks { get; } = [];
+
+    /// <param name="sources">Empty to offer a choice.</param>
+    /// <param name="settings">What the user said about the source.</param>
+    public void Run(string[] sources, SourceOptions settings)
+    {
+        settings = settings with { Say = Remark };
+        try
+        {
+            // A source that cannot be opened gets its line on the plain terminal.
+            if (sources.Length > 0)
+            {
+                Open(sources, settings);
+            }
+
+            Show(settings);
+            Conclude(settings.Stop.IsCancellationRequested);
+        }
+        finally
+        {
+            _capture?.Dispose();
+            _capture?.Session.Dispose();
+        }
+    }
+
+    private void Remark(string text)
+    {
+        lock (Remarks)
+        {
+            Remarks.Add(text);
+            _capture?.News = text;
+        }
+    }
+
+    private void Open(string[] sources, SourceOptions settings)
+    {
+        (Session session, Recorder? recorder) = open(sources, settings);
+        _files = session.Source is Sources.Files.FileSource ? SourceOpener.FilesOf(sources) : [];
+        _capture = new Capture(session, recorder) { News = session.Source is Sources.Files.FileSource ? $"Read as {session.Info.Description}." : null };
+        _capture.Start();
+    }
+
+    private void Show(SourceOptions settings)
+    {
+        using var display = new Display(HasColour);
+        if (_capture is null)
+        {
+            display.Show(new StartPage(settings, PortList.Find, (source, chosen) => Open([source], chosen), TimeProvider.System), settings.Stop);
+        }
+
+        if (_capture is not null)
+        {
+            using var page = new MainPage(_capture, options with { FilesInUse = [.. options.FilesInUse, .. _files] }, TimeProvider.System);
+            display.Show(page, settings.Stop);
+        }
+    }
+
+    private void Conclude(bool wasInterrupted)
+    {
+        _capture?.Stop();
+
+        // A dropped SSH connection leaves nobody to ask.
+        if (_capture is { HasUnsaved: true } && wasInterrupted)
+        {
+            using var rescue = new SaveJob(_capture, Path.Combine(SpillFile.Folder, $"sniffer-unsaved-{DateTime.UtcNow:yyyyMMdd-HHmmss}-{Environment.ProcessId}.pcapng"), false, null);
+            while (rescue.Advance())
+            {
+            }
+
+            Remarks.Add($"the unsaved traffic is in {rescue.Path}");
+        }
+
+        if (_capture?.Failure is { } failure)
+        {
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failure);
+        }
+    }
+}
