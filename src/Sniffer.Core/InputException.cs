@@ -1,7 +1,7 @@
 namespace Sniffer;
 
 /// <summary>A problem that the user can mend. The message says what is wrong, where, and what to do.</summary>
-internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
+internal sealed class InputException(string message, Exception? cause = null) : SnifferException(message, cause)
 {
     /// <summary>Lines that show the place, to print below the message.</summary>
     public string? Pointer { get; init; }

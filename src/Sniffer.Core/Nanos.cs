@@ -50,9 +50,9 @@ internal static class Nanos
     /// <summary>An interval for a sentence: "750 µs", "9.4 ms", "2.5 s", "12 min".</summary>
     public static string Describe(long nanos) => Math.Abs(nanos) switch
     {
-        < Millisecond => $"{nanos / (double)Microsecond:0} µs",
+        < Millisecond - (Microsecond / 2) => $"{nanos / (double)Microsecond:0} µs",
         < 100 * Millisecond => $"{nanos / (double)Millisecond:0.#} ms",
-        < Second => $"{nanos / (double)Millisecond:0} ms",
+        < Second - (Millisecond / 2) => $"{nanos / (double)Millisecond:0} ms",
         < 120 * Second => $"{nanos / (double)Second:0.#} s",
         < 7200 * Second => $"{nanos / (60.0 * Second):0.#} min",
         _ => $"{nanos / (3600.0 * Second):0.#} h",

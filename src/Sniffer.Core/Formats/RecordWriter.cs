@@ -41,7 +41,7 @@ internal abstract class RecordWriter(Output output, Context context) : ITrafficS
 
     protected Origin Origin { get; } = context.Origin;
 
-    /// <summary>For <see cref="UnitMaps.Read"/>.</summary>
+    /// <summary>Takes the named values of the record at hand.</summary>
     protected List<Value> Values { get; } = [];
 
     public void OnFrame(Frame frame)

@@ -65,7 +65,8 @@ internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
     public string? Blindness(Audit audit) => _measurable * 2 > _frames || audit.Bus.Frames < 2 ? null
         : "short-gap: " + (!source.IsTimed ? "the capture has no timing."
         : source.Medium != Medium.Serial ? "the times are those of a log or a network, not of the wire."
-        : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
+        : _frames == 0 ? "no two intact RTU frames follow each other directly."
+            : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
         : $"times are good to about {Nanos.Describe(audit.Bus.Resolution)}, and 3.5 characters last {Nanos.Describe(audit.Bus.CharacterTime * 7 / 2)}.");
 
     private sealed class Gaps

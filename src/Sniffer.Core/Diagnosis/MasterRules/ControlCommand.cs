@@ -39,7 +39,7 @@ internal sealed class ControlCommand(UnitMaps maps) : IRule, ITrafficSink
     {
         foreach ((UnitKey unit, Commands commands) in _units.Entries)
         {
-            IEnumerable<string> listed = commands.First.Select(command => $"{command.Meaning} at {audit.Context.When(command.Number, command.Time)}");
+            IEnumerable<string> listed = commands.First.Select(command => $"{command.Meaning} ({audit.Context.When(command.Number, command.Time)})");
             yield return new("control-command", Severity.Info, commands.Tally, audit.Units[unit].Requests)
             {
                 Unit = unit,

@@ -11,12 +11,11 @@ internal sealed class Probe
         (Bit, IsInverted, Characters) = (bit, isInverted, characters.Count);
         Errors = characters.Count(character => character.Error != LineError.None);
         byte[] bytes = [.. characters.Select(character => character.Value)];
-        Frames = [.. FrameSearch.Find(bytes).Select(frame => characters[frame.Start].Start)];
+        List<(int Start, int Length)> frames = FrameSearch.Find(bytes);
+        Frames = [.. frames.Select(frame => characters[frame.Start].Start)];
+        IsPure = frames.Sum(frame => frame.Length) > 0.97 * bytes.Length;
 
-        // Senders that never come closer than a bit more than the character has use a second stop bit.
-        long[] spacings = [.. characters.Zip(characters.Skip(1), (a, b) => b.Start - a.Start).Order()];
-        double bits = spacings.Length == 0 ? 0 : spacings[spacings.Length / 20] * (double)settings.Baud / Nanos.Second;
-        Settings = settings with { StopBits = Math.Abs(bits - settings.BitsPerCharacter - 1) < 0.25 ? 2 : 1 };
+        Settings = settings;
     }
 
     public int Bit { get; }
@@ -28,6 +27,9 @@ internal sealed class Probe
     public int Characters { get; }
 
     public int Errors { get; }
+
+    /// <summary>Next to all of its characters lie in valid frames.</summary>
+    public bool IsPure { get; }
 
     /// <summary>When each valid frame began.</summary>
     public long[] Frames { get; }

@@ -16,7 +16,8 @@ internal sealed class SigrokSource : FileSource
         : base(input, options)
     {
         _session = new SigrokSession(input);
-        Probe[] found = [.. FindProbes().OrderByDescending(probe => probe.Frames.Length).ThenBy(probe => probe.Errors).ThenBy(probe => probe.IsInverted)];
+        // A probe on one bus wire sees glitches that the transceiver's RX and TX pins do not, so those come first.
+        Probe[] found = [.. FindProbes().OrderByDescending(probe => probe.IsPure).ThenByDescending(probe => probe.Frames.Length).ThenBy(probe => probe.Errors).ThenBy(probe => probe.IsInverted)];
         if (found.Length == 0)
         {
             throw new InputException($"{input.Name}: no Modbus in it: none of its {Wording.Count(_session.Channels.Count, "channel")} "
@@ -28,7 +29,8 @@ internal sealed class SigrokSource : FileSource
         string channels = Wording.List(_probes.OrderBy(probe => probe.Bit).Select(probe => _session.Channels[probe.Bit] + (probe.IsInverted ? " (inverted)" : "")), "and");
         Info = Describe($"sigrok session, {(_probes.Count > 1 ? "channels" : "channel")} {channels}", Clock.Relative) with
         {
-            Settings = found[0].Settings with { StopBits = _probes.Min(probe => probe.Settings.StopBits) },
+            // A second stop bit looks the same as a pause between characters.
+            Settings = found[0].Settings with { StopBits = options.StopBits ?? 1 },
             TimeStep = _session.SampleTime,
         };
     }

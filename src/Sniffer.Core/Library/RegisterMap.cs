@@ -1,0 +1,21 @@
+using Sniffer.Maps;
+
+namespace Sniffer;
+
+/// <summary>The names, types and units of one kind of device's registers.</summary>
+public sealed class RegisterMap
+{
+    private RegisterMap(DeviceMap map) => Map = map;
+
+    /// <summary>The names of the maps that are built in.</summary>
+    public static IReadOnlyList<string> BuiltIn => [.. BuiltInMaps.DeviceNames];
+
+    /// <summary>Its built-in name, or its file's name without the extension.</summary>
+    public string Name => Map.Name;
+
+    internal DeviceMap Map { get; }
+
+    /// <summary>Loads a built-in map, or a CSV file together with any TOML file beside it.</summary>
+    /// <exception cref="SnifferException">There is no such map, or it has a mistake.</exception>
+    public static RegisterMap Load(string nameOrPath) => new(new MapLoader().Load(nameOrPath));
+}
