@@ -4,9 +4,7 @@ using Sniffer.Fuzz;
 switch (args)
 {
     case ["instrument", var library]:
-        var instrumented = new MemoryStream();
-        SharpFuzz.Fuzzer.Instrument(new MemoryStream(File.ReadAllBytes(library)), instrumented, _ => true);
-        File.WriteAllBytes(library, instrumented.ToArray());
+        SharpFuzz.Fuzzer.Instrument(library, _ => true, SharpFuzz.Options.Value);
         return 0;
     case ["seeds", var target, var folder]:
         Directory.CreateDirectory(folder);
