@@ -11,8 +11,13 @@ internal sealed class Commentary(Session session) : ITrafficSink
 {
     private const int MostMarks = 20;
 
-    private bool _introduced, _assumedBaud;
-    private long _records, _frames, _bytes, _timeouts, _marks;
+    private bool _introduced,
+        _assumedBaud;
+    private long _records,
+        _frames,
+        _bytes,
+        _timeouts,
+        _marks;
 
     /// <summary>False where the output itself shows the marks.</summary>
     public bool SaysMarks { get; init; } = true;
@@ -20,7 +25,8 @@ internal sealed class Commentary(Session session) : ITrafficSink
     /// <summary>False where the output goes to the same terminal.</summary>
     public bool ShowsStatus { get; init; } = true;
 
-    public string Counts => $"{Wording.Count(_frames, "frame")}, {_records - _frames} damaged or noise, "
+    public string Counts =>
+        $"{Wording.Count(_frames, "frame")}, {_records - _frames} damaged or noise, "
         + $"{Wording.Count(_timeouts, "timeout")}, {Wording.Count(_bytes, "byte")}";
 
     public void Run(ITrafficSink sink, Recorder? recorder = null)
@@ -32,7 +38,11 @@ internal sealed class Commentary(Session session) : ITrafficSink
             Introduce();
         }
 
-        using (ShowsStatus ? Messages.Watch(() => session.Source.Progress is { } done ? $"{done * 100:0}%  {Counts}" : Counts) : null)
+        using (
+            ShowsStatus
+                ? Messages.Watch(() => session.Source.Progress is { } done ? $"{done * 100:0}%  {Counts}" : Counts)
+                : null
+        )
         {
             session.Run(new FanOut(this, sink), recorder);
         }
@@ -40,11 +50,15 @@ internal sealed class Commentary(Session session) : ITrafficSink
         Introduce();
         if (_frames == 0 && _records > 0 && !session.Stopping.IsCancellationRequested)
         {
-            Messages.Say($"{source.Name}: no valid Modbus frame in its {Wording.Count(_bytes, "byte")}. The line settings may have been wrong, or it is no Modbus.");
+            Messages.Say(
+                $"{source.Name}: no valid Modbus frame in its {Wording.Count(_bytes, "byte")}. The line settings may have been wrong, or it is no Modbus."
+            );
         }
         else if (_assumedBaud)
         {
-            Messages.Say($"{source.Name}: the baud rate is unknown, so times were worked out for {LineSettings.Default.Baud}. Give --baud if it was another.");
+            Messages.Say(
+                $"{source.Name}: the baud rate is unknown, so times were worked out for {LineSettings.Default.Baud}. Give --baud if it was another."
+            );
         }
     }
 
@@ -57,7 +71,8 @@ internal sealed class Commentary(Session session) : ITrafficSink
         _assumedBaud = frame.Facts.CharacterTime == 0 && session.Info is { IsTimed: true, Medium: Medium.Serial };
     }
 
-    public void OnTransaction(Transaction transaction) => _timeouts += transaction.Outcome == Outcome.Unanswered ? 1 : 0;
+    public void OnTransaction(Transaction transaction) =>
+        _timeouts += transaction.Outcome == Outcome.Unanswered ? 1 : 0;
 
     public void OnMark(Mark mark)
     {
@@ -74,8 +89,13 @@ internal sealed class Commentary(Session session) : ITrafficSink
             _introduced = true;
             SourceInfo source = session.Info;
             bool listens = session.Source is not Sources.Files.FileSource && source.IsLive;
-            string settings = source.Settings is { } line ? $", {line}" : listens && source.Medium == Medium.Serial ? ", finding its settings" : "";
-            Messages.Say($"{source.Name}: {(listens ? "listening to" : "read as")} {source.Description}{settings}{(listens ? "; Ctrl+C stops" : "")}");
+            string settings =
+                source.Settings is { } line ? $", {line}"
+                : listens && source.Medium == Medium.Serial ? ", finding its settings"
+                : "";
+            Messages.Say(
+                $"{source.Name}: {(listens ? "listening to" : "read as")} {source.Description}{settings}{(listens ? "; Ctrl+C stops" : "")}"
+            );
         }
     }
 }

@@ -20,13 +20,15 @@ internal static class Messages
     }
 
     /// <summary>Keeps a status line up to date until the result is disposed. Short work shows none.</summary>
-    public static IDisposable? Watch(Func<string?> status) => Console.IsErrorRedirected || Shell.IsDumb ? null : new Watcher(status);
+    public static IDisposable? Watch(Func<string?> status) =>
+        Console.IsErrorRedirected || Shell.IsDumb ? null : new Watcher(status);
 
     private static void Draw(string status)
     {
         if (status.Length > 0 || _statusLength > 0)
         {
-            status = Console.WindowWidth is > 20 and int width && status.Length >= width ? status[..(width - 1)] : status;
+            status =
+                Console.WindowWidth is > 20 and int width && status.Length >= width ? status[..(width - 1)] : status;
             Write($"\r{status.PadRight(_statusLength)}\r");
             _statusLength = status.Length;
         }
@@ -49,17 +51,19 @@ internal static class Messages
         private readonly Timer _timer;
         private bool _isOver;
 
-        public Watcher(Func<string?> status) => _timer = new Timer(
-            _ =>
-            {
-                lock (Gate)
+        public Watcher(Func<string?> status) =>
+            _timer = new Timer(
+                _ =>
                 {
-                    Draw(_isOver ? "" : Wording.Printable(status() ?? ""));
-                }
-            },
-            null,
-            dueTime: 400,
-            period: 200);
+                    lock (Gate)
+                    {
+                        Draw(_isOver ? "" : Wording.Printable(status() ?? ""));
+                    }
+                },
+                null,
+                dueTime: 400,
+                period: 200
+            );
 
         public void Dispose()
         {

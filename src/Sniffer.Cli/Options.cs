@@ -10,37 +10,57 @@ namespace Sniffer.Cli;
 /// <summary>The options that several commands share.</summary>
 internal static class Options
 {
-    public static Argument<string[]> Sources { get; } = WithPorts(new Argument<string[]>("SOURCE")
-    {
-        Description = "A serial port, a capture file, - for standard input, tcp://HOST:PORT, net:INTERFACE or demo",
-        Arity = ArgumentArity.ZeroOrMore,
-    });
+    public static Argument<string[]> Sources { get; } =
+        WithPorts(
+            new Argument<string[]>("SOURCE")
+            {
+                Description =
+                    "A serial port, a capture file, - for standard input, tcp://HOST:PORT, net:INTERFACE or demo",
+                Arity = ArgumentArity.ZeroOrMore,
+            }
+        );
 
-    public static Option<long?> Baud { get; } = Number("--baud", "Baud rate. On a port it is detected if left out", LineSettings.MinBaud, LineSettings.MaxBaud, "-b");
+    public static Option<long?> Baud { get; } =
+        Number(
+            "--baud",
+            "Baud rate. On a port it is detected if left out",
+            LineSettings.MinBaud,
+            LineSettings.MaxBaud,
+            "-b"
+        );
 
-    public static Option<string?> Parity { get; } = Choice("--parity", "Parity. On a port it is detected if left out", ["none", "even", "odd"]);
+    public static Option<string?> Parity { get; } =
+        Choice("--parity", "Parity. On a port it is detected if left out", ["none", "even", "odd"]);
 
     public static Option<string?> StopBits { get; } = Choice("--stop-bits", "Stop bits (default 1)", ["1", "2"]);
 
-    public static Option<string[]> Maps { get; } = new("--map")
-    {
-        Description = "A unit's register map: a built-in name or a CSV file. UNIT may be 7, 1-4, 1,3 or all. Repeatable",
-        HelpName = "UNIT=MAP",
-    };
+    public static Option<string[]> Maps { get; } =
+        new("--map")
+        {
+            Description =
+                "A unit's register map: a built-in name or a CSV file. UNIT may be 7, 1-4, 1,3 or all. Repeatable",
+            HelpName = "UNIT=MAP",
+        };
 
-    public static Option<string?> Site { get; } = Text("--site", "A site file: units, maps, labels and line settings", "FILE");
+    public static Option<string?> Site { get; } =
+        Text("--site", "A site file: units, maps, labels and line settings", "FILE");
 
-    public static Option<string?> Numbering { get; } = Choice("--numbering", "How your own maps number their registers", Addressing.NumberingNames);
+    public static Option<string?> Numbering { get; } =
+        Choice("--numbering", "How your own maps number their registers", Addressing.NumberingNames);
 
-    public static Option<bool> NoInference { get; } = new("--no-infer") { Description = "Give no unit a map by itself" };
+    public static Option<bool> NoInference { get; } =
+        new("--no-infer") { Description = "Give no unit a map by itself" };
 
-    public static Option<long?> Duration { get; } = Time("--duration", "Stop after this long, such as 30, 90s, 10min or 8h");
+    public static Option<long?> Duration { get; } =
+        Time("--duration", "Stop after this long, such as 30, 90s, 10min or 8h");
 
     public static Option<long?> Count { get; } = Number("--count", "Stop after this many records", 1, long.MaxValue);
 
-    public static Option<string?> InputFormat { get; } = Choice("--input-format", "How to read the file, if not by its content", [.. InputFormats.Names]);
+    public static Option<string?> InputFormat { get; } =
+        Choice("--input-format", "How to read the file, if not by its content", [.. InputFormats.Names]);
 
-    public static Option<string?> Driver { get; } = Choice("--driver", "How to read a port on Linux (default termios)", ["termios", "managed"]);
+    public static Option<string?> Driver { get; } =
+        Choice("--driver", "How to read a port on Linux (default termios)", ["termios", "managed"]);
 
     public static Option<long?> Seed { get; } = Number("--seed", "The demo's seed", 0, int.MaxValue);
 
@@ -48,15 +68,34 @@ internal static class Options
 
     public static Option<bool> Force { get; } = new("--force") { Description = "Replace the file if it exists" };
 
-    public static Option<string?> Write { get; } = Text("--write", "The pcapng file to write; - for standard output", "FILE", "-w");
+    public static Option<string?> Write { get; } =
+        Text("--write", "The pcapng file to write; - for standard output", "FILE", "-w");
 
-    public static Option<string?> Output { get; } = Text("--output", "Write to this file instead of standard output", "FILE", "-o");
+    public static Option<string?> Output { get; } =
+        Text("--output", "Write to this file instead of standard output", "FILE", "-o");
 
     /// <summary>A command that reads a source.</summary>
     public static Command Reading(string name, string description, Func<Request, int> run, params Option[] own)
     {
         var command = new Command(name, description) { Sources };
-        foreach (Option option in (Option[])[.. own, Baud, Parity, StopBits, Maps, Site, Numbering, NoInference, Duration, Count, InputFormat, Driver, Seed])
+        foreach (
+            Option option in (Option[])
+                [
+                    .. own,
+                    Baud,
+                    Parity,
+                    StopBits,
+                    Maps,
+                    Site,
+                    Numbering,
+                    NoInference,
+                    Duration,
+                    Count,
+                    InputFormat,
+                    Driver,
+                    Seed,
+                ]
+        )
         {
             command.Add(option);
         }
@@ -70,21 +109,56 @@ internal static class Options
 
     public static Option<string?> Choice(string name, string description, string[] choices)
     {
-        Option<string?> option = Parsed<string?>(name, description, string.Join('|', choices), text =>
-            choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)), Wording.List(choices, "or"));
+        Option<string?> option = Parsed<string?>(
+            name,
+            description,
+            string.Join('|', choices),
+            text => choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)),
+            Wording.List(choices, "or")
+        );
         option.CompletionSources.Add(choices);
         return option;
     }
 
-    public static Option<long?> Number(string name, string description, long lowest, long highest, params string[] aliases) => Parsed<long?>(
-        name, description, "N", text => long.TryParse(text, CultureInfo.InvariantCulture, out long number) && number >= lowest && number <= highest ? number : null,
-        highest >= int.MaxValue ? $"a whole number from {lowest} up" : $"a whole number from {lowest} to {highest}", aliases);
+    public static Option<long?> Number(
+        string name,
+        string description,
+        long lowest,
+        long highest,
+        params string[] aliases
+    ) =>
+        Parsed<long?>(
+            name,
+            description,
+            "N",
+            text =>
+                long.TryParse(text, CultureInfo.InvariantCulture, out long number)
+                && number >= lowest
+                && number <= highest
+                    ? number
+                    : null,
+            highest >= int.MaxValue ? $"a whole number from {lowest} up" : $"a whole number from {lowest} to {highest}",
+            aliases
+        );
 
     public static Option<long?> Time(string name, string description) =>
-        Parsed<long?>(name, description, "TIME", text => Nanos.Parse(text, Nanos.Second) is > 0 and long time ? time : null, "a time such as 30, 90s, 10min or 8h");
+        Parsed<long?>(
+            name,
+            description,
+            "TIME",
+            text => Nanos.Parse(text, Nanos.Second) is > 0 and long time ? time : null,
+            "a time such as 30, 90s, 10min or 8h"
+        );
 
     /// <summary>An option whose value <paramref name="parse"/> reads, or refuses by giving null.</summary>
-    public static Option<T> Parsed<T>(string name, string description, string value, Func<string, T> parse, string expected, params string[] aliases) =>
+    public static Option<T> Parsed<T>(
+        string name,
+        string description,
+        string value,
+        Func<string, T> parse,
+        string expected,
+        params string[] aliases
+    ) =>
         new(name, aliases)
         {
             Description = description,
@@ -104,9 +178,11 @@ internal static class Options
     private static Argument<string[]> WithPorts(Argument<string[]> argument)
     {
         argument.HelpName = argument.Name;
-        argument.CompletionSources.Add(context => context.WordToComplete.StartsWith("demo:", StringComparison.Ordinal)
-            ? Simulation.Demo.Scenarios.Select(scenario => $"demo:{scenario.Code}")
-            : PortList.Find().Select(port => port.Name).Append("demo"));
+        argument.CompletionSources.Add(context =>
+            context.WordToComplete.StartsWith("demo:", StringComparison.Ordinal)
+                ? Simulation.Demo.Scenarios.Select(scenario => $"demo:{scenario.Code}")
+                : PortList.Find().Select(port => port.Name).Append("demo")
+        );
         return argument;
     }
 }

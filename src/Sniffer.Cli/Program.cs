@@ -6,7 +6,9 @@ namespace Sniffer.Cli;
 
 internal static class Program
 {
-    public const int Done = 0, FoundErrors = 1, BadInput = 2;
+    public const int Done = 0,
+        FoundErrors = 1,
+        BadInput = 2;
 
     public static int Main(string[] arguments)
     {
@@ -28,7 +30,9 @@ internal static class Program
 
     private static int Run(string[] arguments)
     {
-        var root = new RootCommand("A passive Modbus RTU analyzer. It listens, and never transmits. Try: sniffer view demo")
+        var root = new RootCommand(
+            "A passive Modbus RTU analyzer. It listens, and never transmits. Try: sniffer view demo"
+        )
         {
             ViewCommand.Create(),
             CaptureCommand.Create(),
@@ -45,6 +49,8 @@ internal static class Program
         arguments = arguments.Length > 0 ? arguments : [Shell.IsInteractive ? "view" : "--help"];
         ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         Usage.Check(parsed);
-        return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        return parsed.Invoke(
+            new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+        );
     }
 }

@@ -17,9 +17,11 @@ internal sealed class Recording
         Path = request.Get(Options.Write) ?? throw new InputException("name the file to write, as in -w bus.pcapng.");
         (long? size, long? time, long? keep) = (request.Get(RotateSize), request.Get(RotateTime), request.Get(Keep));
         _rotation = size is null && time is null ? null : new Rotation(size, time, (int?)keep);
-        string? objection = keep is not null && _rotation is null ? "--keep needs --rotate-size or --rotate-time."
+        string? objection =
+            keep is not null && _rotation is null ? "--keep needs --rotate-size or --rotate-time."
             : IsStream && _rotation is not null ? "standard output cannot be rotated. Name a file after -w."
-            : IsStream && !Console.IsOutputRedirected ? "-w - writes binary data, and standard output is a terminal. Pipe it: | wireshark -k -i -"
+            : IsStream && !Console.IsOutputRedirected
+                ? "-w - writes binary data, and standard output is a terminal. Pipe it: | wireshark -k -i -"
             : null;
         if (objection is not null)
         {
@@ -30,22 +32,33 @@ internal sealed class Recording
     }
 
     public static Option<long?> RotateSize { get; } =
-        Options.Parsed("--rotate-size", "Start a new file at this size, such as 100MB", "SIZE", ParseSize, "a size from 1kB up, such as 500kB or 100MB");
+        Options.Parsed(
+            "--rotate-size",
+            "Start a new file at this size, such as 100MB",
+            "SIZE",
+            ParseSize,
+            "a size from 1kB up, such as 500kB or 100MB"
+        );
 
-    public static Option<long?> RotateTime { get; } = Options.Time("--rotate-time", "Start a new file after this long, such as 1h");
+    public static Option<long?> RotateTime { get; } =
+        Options.Time("--rotate-time", "Start a new file after this long, such as 1h");
 
-    public static Option<long?> Keep { get; } = Options.Number("--keep", "Keep only this many rotated files, deleting the oldest", 1, int.MaxValue);
+    public static Option<long?> Keep { get; } =
+        Options.Number("--keep", "Keep only this many rotated files, deleting the oldest", 1, int.MaxValue);
 
     public string Path { get; }
 
     public bool IsStream => Path == "-";
 
-    public Destination Open(Session session) => IsStream
-        ? new Destination(Shell.OpenOutput(), "standard output")
-        : new Destination(Path, _request.Force, whenComplete: !session.Info.IsLive, _rotation);
+    public Destination Open(Session session) =>
+        IsStream
+            ? new Destination(Shell.OpenOutput(), "standard output")
+            : new Destination(Path, _request.Force, whenComplete: !session.Info.IsLive, _rotation);
 
     public string Describe(Destination destination) =>
-        IsStream ? "standard output" : _rotation is null ? Path : $"{Wording.Count(destination.Files, "file")} of the set {Path}";
+        IsStream ? "standard output"
+        : _rotation is null ? Path
+        : $"{Wording.Count(destination.Files, "file")} of the set {Path}";
 
     private static long? ParseSize(string text)
     {
@@ -61,6 +74,9 @@ internal sealed class Recording
             "GIB" => 1 << 30,
             _ => 0,
         };
-        return double.TryParse(number, CultureInfo.InvariantCulture, out double size) && size * unit is >= 1000 and < 1e18 ? (long)(size * unit) : null;
+        return
+            double.TryParse(number, CultureInfo.InvariantCulture, out double size) && size * unit is >= 1000 and < 1e18
+            ? (long)(size * unit)
+            : null;
     }
 }

@@ -24,7 +24,9 @@ internal sealed class Request
             _maps.AddRange(MapAssignment.Parse(assignment, Numbering));
         }
 
-        string[] named = parsed.CommandResult.Command.Arguments.Contains(Options.Sources) ? parsed.GetValue(Options.Sources) ?? [] : [];
+        string[] named = parsed.CommandResult.Command.Arguments.Contains(Options.Sources)
+            ? parsed.GetValue(Options.Sources) ?? []
+            : [];
         Sources = named.Length == 0 && _site?.Source is { } usual ? [usual] : named;
         Filter = Get(Options.Filter) is { } filter && !string.IsNullOrWhiteSpace(filter) ? ParseFilter(filter) : null;
     }
@@ -39,20 +41,22 @@ internal sealed class Request
 
     public bool HasMaps => _maps.Count > 0 || _site is not null;
 
-    public SourceOptions SourceOptions => new()
-    {
-        Baud = (int?)Get(Options.Baud) ?? _site?.Baud,
-        Parity = Get(Options.Parity) is { } parity ? Enum.Parse<Parity>(parity, ignoreCase: true) : _site?.Parity,
-        StopBits = Get(Options.StopBits) is { } bits ? bits[0] - '0' : _site?.StopBits,
-        InputFormat = Get(Options.InputFormat),
-        UseManagedPort = Get(Options.Driver) == "managed",
-        Seed = (int)(Get(Options.Seed) ?? 1),
-        Say = Messages.Say,
-        Stop = Shell.Interrupted,
-    };
+    public SourceOptions SourceOptions =>
+        new()
+        {
+            Baud = (int?)Get(Options.Baud) ?? _site?.Baud,
+            Parity = Get(Options.Parity) is { } parity ? Enum.Parse<Parity>(parity, ignoreCase: true) : _site?.Parity,
+            StopBits = Get(Options.StopBits) is { } bits ? bits[0] - '0' : _site?.StopBits,
+            InputFormat = Get(Options.InputFormat),
+            UseManagedPort = Get(Options.Driver) == "managed",
+            Seed = (int)(Get(Options.Seed) ?? 1),
+            Say = Messages.Say,
+            Stop = Shell.Interrupted,
+        };
 
     /// <summary>The default if the command does not have the option.</summary>
-    public T? Get<T>(Option<T> option) => _parsed.CommandResult.Command.Options.Contains(option) ? _parsed.GetValue(option) : default;
+    public T? Get<T>(Option<T> option) =>
+        _parsed.CommandResult.Command.Options.Contains(option) ? _parsed.GetValue(option) : default;
 
     public UnitMaps CreateMaps(bool infers = true)
     {
@@ -72,26 +76,38 @@ internal sealed class Request
     {
         if (path is not (null or "-"))
         {
-            IEnumerable<string> read = _maps.SelectMany(entry => entry.Map.Points.Select(point => point.Place.File)).Distinct().Append(Get(Options.Site) ?? "");
+            IEnumerable<string> read = _maps
+                .SelectMany(entry => entry.Map.Points.Select(point => point.Place.File))
+                .Distinct()
+                .Append(Get(Options.Site) ?? "");
             OutputFile.Check(path, Force, [.. SourceOpener.FilesOf(Sources), .. otherInputs, .. read]);
         }
     }
 
     /// <summary>The demo plays at once if there is a limit, or if it <paramref name="mustEnd"/>; else at its own pace.</summary>
-    public SourceOptions OptionsFor(bool mustEnd) => SourceOptions with
-    {
-        DemoLength = Get(Options.Duration) ?? (Get(Options.Count) is not null ? Nanos.Latest : mustEnd ? 60 * Nanos.Second : null),
-    };
+    public SourceOptions OptionsFor(bool mustEnd) =>
+        SourceOptions with
+        {
+            DemoLength = Get(Options.Duration)
+                ?? (
+                    Get(Options.Count) is not null ? Nanos.Latest
+                    : mustEnd ? 60 * Nanos.Second
+                    : null
+                ),
+        };
 
     public Session Open(bool mustEnd, bool usesMaps = true) => Open(Sources, OptionsFor(mustEnd), usesMaps);
 
-    public Session Open(string[] sources, SourceOptions options, bool usesMaps = true) => sources.Length == 0
-        ? throw new InputException("name a source: a serial port, a capture file, or \"demo\". \"sniffer ports\" lists the ports.")
-        : new Session(SourceOpener.Open(sources, options), CreateMaps(usesMaps), Shell.Interrupted)
-        {
-            Count = Get(Options.Count),
-            Duration = Get(Options.Duration),
-        };
+    public Session Open(string[] sources, SourceOptions options, bool usesMaps = true) =>
+        sources.Length == 0
+            ? throw new InputException(
+                "name a source: a serial port, a capture file, or \"demo\". \"sniffer ports\" lists the ports."
+            )
+            : new Session(SourceOpener.Open(sources, options), CreateMaps(usesMaps), Shell.Interrupted)
+            {
+                Count = Get(Options.Count),
+                Duration = Get(Options.Duration),
+            };
 
     private static Filter ParseFilter(string text)
     {
@@ -101,7 +117,10 @@ internal sealed class Request
         }
         catch (FilterException mistake)
         {
-            throw new InputException($"--filter, column {mistake.Position + 1}: {mistake.Message}", mistake) { Pointer = mistake.Underline(text) };
+            throw new InputException($"--filter, column {mistake.Position + 1}: {mistake.Message}", mistake)
+            {
+                Pointer = mistake.Underline(text),
+            };
         }
     }
 }

@@ -21,8 +21,12 @@ internal static class Shell
             const PosixSignal FileTooLarge = (PosixSignal)25;
             _registrations ??=
             [
-                .. ((PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP]).Select(signal => PosixSignalRegistration.Create(signal, OnSignal)),
-                .. OperatingSystem.IsWindows() ? [] : new[] { PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true) },
+                .. ((PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP]).Select(signal =>
+                    PosixSignalRegistration.Create(signal, OnSignal)
+                ),
+                .. OperatingSystem.IsWindows()
+                    ? []
+                    : new[] { PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true) },
             ];
             return Interruption.Token;
         }
@@ -35,7 +39,8 @@ internal static class Shell
 
     public static bool IsDumb => Environment.GetEnvironmentVariable("TERM") == "dumb";
 
-    public static bool HasColour => IsInteractive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+    public static bool HasColour =>
+        IsInteractive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
     public static int Width => Console.IsOutputRedirected || Console.WindowWidth < 40 ? 120 : Console.WindowWidth - 1;
 
@@ -48,7 +53,10 @@ internal static class Shell
         {
             Console.OutputEncoding = new System.Text.UTF8Encoding(false);
         }
-        else if (Console.IsOutputRedirected && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, 0) is { CanSeek: false } pipe)
+        else if (
+            Console.IsOutputRedirected
+            && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, 0) is { CanSeek: false } pipe
+        )
         {
             return pipe;
         }
@@ -56,7 +64,8 @@ internal static class Shell
         return Console.OpenStandardOutput();
     }
 
-    public static Output OpenLines(Action failed, bool mayDrop = false) => new(OpenOutput(), OutputName, mayDrop) { Failed = failed };
+    public static Output OpenLines(Action failed, bool mayDrop = false) =>
+        new(OpenOutput(), OutputName, mayDrop) { Failed = failed };
 
     public static void Print(string text)
     {

@@ -17,14 +17,19 @@ internal static class Usage
         string path = string.Join(' ', Ancestry(parsed.CommandResult).Reverse().Skip(1).Prepend("sniffer"));
 
         // A list of sources would otherwise take a misspelt option for a file.
-        IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
-            .Where(_ => parsed.Tokens.All(token => token.Type != TokenType.DoubleDash)).Select(token => token.Value).Concat(parsed.UnmatchedTokens);
-        string? problem = loose.FirstOrDefault(word => word is ['-', _, ..]) is { } option
-            ? $"unknown option \"{option}\".{Nearest(option.Split('=')[0], command.Options.Where(known => !known.Hidden).Select(known => known.Name))}"
+        IEnumerable<string> loose = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Where(_ => parsed.Tokens.All(token => token.Type != TokenType.DoubleDash))
+            .Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens);
+        string? problem =
+            loose.FirstOrDefault(word => word is ['-', _, ..]) is { } option
+                ? $"unknown option \"{option}\".{Nearest(option.Split('=')[0], command.Options.Where(known => !known.Hidden).Select(known => known.Name))}"
             : command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var word, ..]
-            ? $"unknown command \"{word}\".{Wording.Suggest(word, command.Subcommands.Select(known => known.Name))}"
+                ? $"unknown command \"{word}\".{Wording.Suggest(word, command.Subcommands.Select(known => known.Name))}"
             : command.Subcommands.Count > 0 && parsed.Errors.Count > 0 && parsed.Errors[0].SymbolResult is CommandResult
-            ? $"name a command: {Wording.List(command.Subcommands.Select(known => known.Name), "or")}."
+                ? $"name a command: {Wording.List(command.Subcommands.Select(known => known.Name), "or")}."
             : parsed.Errors is [var error, ..] ? error.Message.TrimEnd('.') + "."
             : null;
         if (problem is not null)

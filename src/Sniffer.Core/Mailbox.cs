@@ -8,7 +8,8 @@ internal sealed class Mailbox<T>(int capacity)
 {
     // Waking the other thread directly keeps the thread pool, and its spinning, out of it.
     private readonly Channel<T> _channel = Channel.CreateBounded<T>(
-        new BoundedChannelOptions(capacity) { SingleReader = true, AllowSynchronousContinuations = true });
+        new BoundedChannelOptions(capacity) { SingleReader = true, AllowSynchronousContinuations = true }
+    );
 
     private Task<bool>? _waiting;
 

@@ -28,7 +28,9 @@ internal static class Nanos
         CultureInfo invariant = CultureInfo.InvariantCulture;
         if (text.Count(c => c == ':') == 2)
         {
-            return TimeSpan.TryParse(text, invariant, out TimeSpan span) && span.TotalDays is >= 0 and < 36500 ? span.Ticks * 100 : null;
+            return TimeSpan.TryParse(text, invariant, out TimeSpan span) && span.TotalDays is >= 0 and < 36500
+                ? span.Ticks * 100
+                : null;
         }
 
         string number = text.TrimEnd([.. text.Where(char.IsLetter)]);
@@ -43,18 +45,28 @@ internal static class Nanos
             "d" => 86_400 * Second,
             _ => 0,
         };
-        return unit > 0 && double.TryParse(number.Trim().Replace(',', '.'), NumberStyles.AllowDecimalPoint, invariant, out double value)
-            && value * unit < Latest ? (long)Math.Round(value * unit) : null;
+        return
+            unit > 0
+            && double.TryParse(
+                number.Trim().Replace(',', '.'),
+                NumberStyles.AllowDecimalPoint,
+                invariant,
+                out double value
+            )
+            && value * unit < Latest
+            ? (long)Math.Round(value * unit)
+            : null;
     }
 
     /// <summary>An interval for a sentence: "750 µs", "9.4 ms", "2.5 s", "12 min".</summary>
-    public static string Describe(long nanos) => Math.Abs(nanos) switch
-    {
-        < Millisecond - (Microsecond / 2) => $"{nanos / (double)Microsecond:0} µs",
-        < 100 * Millisecond => $"{nanos / (double)Millisecond:0.#} ms",
-        < Second - (Millisecond / 2) => $"{nanos / (double)Millisecond:0} ms",
-        < 120 * Second => $"{nanos / (double)Second:0.#} s",
-        < 7200 * Second => $"{nanos / (60.0 * Second):0.#} min",
-        _ => $"{nanos / (3600.0 * Second):0.#} h",
-    };
+    public static string Describe(long nanos) =>
+        Math.Abs(nanos) switch
+        {
+            < Millisecond - (Microsecond / 2) => $"{nanos / (double)Microsecond:0} µs",
+            < 100 * Millisecond => $"{nanos / (double)Millisecond:0.#} ms",
+            < Second - (Millisecond / 2) => $"{nanos / (double)Millisecond:0} ms",
+            < 120 * Second => $"{nanos / (double)Second:0.#} s",
+            < 7200 * Second => $"{nanos / (60.0 * Second):0.#} min",
+            _ => $"{nanos / (3600.0 * Second):0.#} h",
+        };
 }

@@ -1,6 +1,5 @@
 using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
 
 namespace Sniffer;
@@ -32,7 +31,8 @@ internal sealed class Pipeline : IChunkSink
 
     /// <summary>Bytes that were heard before this time and are in no record yet, as provisional noise records.</summary>
     public IEnumerable<Frame> PendingBefore(long time) =>
-        _timeline.Queued.Any(frame => frame.Facts.Start < time) || _framers.Values.Any(framer => framer.PendingSince < time)
+        _timeline.Queued.Any(frame => frame.Facts.Start < time)
+        || _framers.Values.Any(framer => framer.PendingSince < time)
             ? _timeline.Queued.Concat(_framers.Values.Select(framer => framer.PeekPending()).OfType<Frame>())
             : [];
 
@@ -73,7 +73,9 @@ internal sealed class Pipeline : IChunkSink
 
     public void OnMark(Mark mark)
     {
-        Framer? framer = mark.Settings is null ? _framers.GetValueOrDefault(mark.Channel) : FramerOf(mark.Channel, false);
+        Framer? framer = mark.Settings is null
+            ? _framers.GetValueOrDefault(mark.Channel)
+            : FramerOf(mark.Channel, false);
         if (mark.Interrupts)
         {
             framer?.Flush();
@@ -159,7 +161,10 @@ internal sealed class Pipeline : IChunkSink
             Close(idlest);
         }
 
-        Medium medium = isConnection ? Medium.Network : _source.Medium == Medium.Network ? Medium.Relayed : _source.Medium;
+        Medium medium =
+            isConnection ? Medium.Network
+            : _source.Medium == Medium.Network ? Medium.Relayed
+            : _source.Medium;
         framer = new Framer(_source with { Medium = medium }, channel, OnRecord);
         _severalPorts |= _framers.Count > 0 && !isConnection;
         _only = _framers.Count == 0 && !_severalPorts && _timeline.IsEmpty ? framer : null;

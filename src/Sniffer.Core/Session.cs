@@ -15,7 +15,11 @@ internal sealed class Session : IDisposable
     {
         (Source, Context) = (source, new Context(source.Info, maps, new Origin()));
         _stop = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        foreach ((int unit, string name) in source.Info.Maps.Where(entry => maps.Infers && maps.Given.All(given => given.Unit != entry.Key)))
+        foreach (
+            (int unit, string name) in source.Info.Maps.Where(entry =>
+                maps.Infers && maps.Given.All(given => given.Unit != entry.Key)
+            )
+        )
         {
             maps.Assign(unit, BuiltInMaps.Find(name) is { } known ? BuiltInMaps.Get(known) : null);
         }
@@ -43,14 +47,19 @@ internal sealed class Session : IDisposable
     /// <param name="guard">Wraps the pipeline, for a caller whose other threads look at what it fills.</param>
     public void Run(ITrafficSink sink, Recorder? recorder = null, Func<IChunkSink, IChunkSink>? guard = null)
     {
-        bool byClock = Source is Sources.Ports.LiveSource or Sources.Packets.InterfaceSource || Info is { IsLive: true, IsTimed: false };
+        bool byClock =
+            Source is Sources.Ports.LiveSource or Sources.Packets.InterfaceSource
+            || Info is { IsLive: true, IsTimed: false };
         if (Duration is not null && !byClock && !Info.IsTimed)
         {
             throw new InputException($"{Info.Name}: has no timing for --duration to go by. Use --count.");
         }
 
         ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
-        all = Count is null && (Duration is null || byClock) ? all : new Limiter(all, Count, byClock ? null : Duration, Stop);
+        all =
+            Count is null && (Duration is null || byClock)
+                ? all
+                : new Limiter(all, Count, byClock ? null : Duration, Stop);
         if (byClock && Duration is { } duration)
         {
             all = new FanOut(all, new Deadline(TimeSpan.FromTicks(duration / 100), Stop));

@@ -8,11 +8,13 @@ internal static class Wording
     public static string Count(long number, string noun, string? plural = null) =>
         $"{number} {(number == 1 ? noun : plural ?? noun + "s")}";
 
-    public static string Percent(double share) => share is > 0 and < 0.095 ? $"{share * 100:0.#}%" : $"{share * 100:0}%";
+    public static string Percent(double share) =>
+        share is > 0 and < 0.095 ? $"{share * 100:0.#}%" : $"{share * 100:0}%";
 
     /// <summary>A date and time to the millisecond, the same in every time zone.</summary>
     public static string Time(long sinceEpoch, Sources.Clock clock) =>
-        Maps.TimeFormat.Describe(Nanos.ToUtc(sinceEpoch), withMilliseconds: true) + (clock == Sources.Clock.Wall ? " UTC" : "");
+        Maps.TimeFormat.Describe(Nanos.ToUtc(sinceEpoch), withMilliseconds: true)
+        + (clock == Sources.Clock.Wall ? " UTC" : "");
 
     /// <summary>"a", "a or b", "a, b or c".</summary>
     public static string List<T>(IEnumerable<T> items, string conjunction)
@@ -60,7 +62,11 @@ internal static class Wording
         var safe = new StringBuilder();
         foreach (char c in text)
         {
-            safe.Append(!IsUnsafe(c) ? c.ToString() : c <= 0xFF ? $"\\x{(int)c:X2}" : $"\\u{(int)c:X4}");
+            safe.Append(
+                !IsUnsafe(c) ? c.ToString()
+                : c <= 0xFF ? $"\\x{(int)c:X2}"
+                : $"\\u{(int)c:X4}"
+            );
         }
 
         return safe.ToString();

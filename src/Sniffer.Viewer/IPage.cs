@@ -1,15 +1,4 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 using Sniffer.Viewer.Screens;
-using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer;
 
@@ -35,5 +24,8 @@ internal interface IPage
 
     /// <summary>A top line, a body, and the dialogue laid over the body's end.</summary>
     static List<Line> Compose(Line top, List<Line> body, List<Line> bottom, int height) =>
-        [.. body.Prepend(top).Concat(Enumerable.Repeat(new Line(), height)).Take(Math.Max(0, height - bottom.Count)), .. bottom.TakeLast(height)];
+        [
+            .. body.Prepend(top).Concat(Enumerable.Repeat(new Line(), height)).Take(Math.Max(0, height - bottom.Count)),
+            .. bottom.TakeLast(height),
+        ];
 }

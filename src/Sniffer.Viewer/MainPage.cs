@@ -1,12 +1,7 @@
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Framing;
 using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
 using Sniffer.Viewer.Screens;
 using Sniffer.Viewer.Store;
@@ -16,7 +11,8 @@ namespace Sniffer.Viewer;
 /// <summary>The five screens of an open capture, its status line, and the keys that work on all of them.</summary>
 internal sealed class MainPage : IPage, IDisposable
 {
-    private static readonly TimeSpan WorkSlice = TimeSpan.FromMilliseconds(12), SilenceWarning = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan WorkSlice = TimeSpan.FromMilliseconds(12),
+        SilenceWarning = TimeSpan.FromSeconds(2);
 
     private readonly Capture _capture;
     private readonly TimeProvider _time;
@@ -27,7 +23,8 @@ internal sealed class MainPage : IPage, IDisposable
     private readonly Saving _saving;
     private readonly long _started;
     private (Report Report, long Made, TimeSpan Life, long Records, bool WasFinal)? _report;
-    private Screen _current, _beforeHelp;
+    private Screen _current,
+        _beforeHelp;
     private Action? _afterEnd;
     private bool _toldFailure;
 
@@ -35,10 +32,20 @@ internal sealed class MainPage : IPage, IDisposable
     {
         (_capture, _time, _started, Dialogue) = (capture, time, time.GetTimestamp(), new Dialogue(time));
         _saving = new Saving(capture, Dialogue, time) { InUse = options.FilesInUse };
-        _current = _beforeHelp = _traffic = new TrafficScreen(capture, Dialogue, options.Filter) { Silence = DescribeSilence };
+        _current =
+            _beforeHelp =
+            _traffic =
+                new TrafficScreen(capture, Dialogue, options.Filter) { Silence = DescribeSilence };
         _values = new ValuesScreen(capture, Dialogue, ShowRecord);
         Numbering = options.Numbering;
-        _screens = [_traffic, _values, new BusScreen(Latest), new FindingsScreen(Latest, ShowEvidence), new PollsScreen(Latest, ShowTraffic)];
+        _screens =
+        [
+            _traffic,
+            _values,
+            new BusScreen(Latest),
+            new FindingsScreen(Latest, ShowEvidence),
+            new PollsScreen(Latest, ShowTraffic),
+        ];
     }
 
     public Dialogue Dialogue { get; }
@@ -51,9 +58,18 @@ internal sealed class MainPage : IPage, IDisposable
     {
         using Lock.Scope scope = _capture.Hold();
         TellNews();
-        List<Line> bottom = Dialogue.Render(width, _current.Keys + (_current == _help ? "" : "  s save  n note  m map"), "? help  q quit");
+        List<Line> bottom = Dialogue.Render(
+            width,
+            _current.Keys + (_current == _help ? "" : "  s save  n note  m map"),
+            "? help  q quit"
+        );
         List<Line> body = _current.Render(width, Math.Max(2, height - 3));
-        return IPage.Compose(Tabs(width), body, [.. bottom.Count == 1 ? [Status(width)] : Array.Empty<Line>(), .. bottom], height);
+        return IPage.Compose(
+            Tabs(width),
+            body,
+            [.. bottom.Count == 1 ? [Status(width)] : Array.Empty<Line>(), .. bottom],
+            height
+        );
     }
 
     public void Press(string key)
@@ -115,13 +131,15 @@ internal sealed class MainPage : IPage, IDisposable
             do
             {
                 more = _traffic.Advance() | _capture.CatchUp() | _saving.Advance();
-            }
-            while (more && _time.GetElapsedTime(began) < WorkSlice);
+            } while (more && _time.GetElapsedTime(began) < WorkSlice);
         }
         catch (Exception failure) when (InputException.IsFileFailure(failure))
         {
             _traffic.Show(_traffic.Rows.Pairs, null);
-            Dialogue.Tell(InputException.ForFile(SpillFile.Folder, "keep the filtered list", failure).Message, Tone.Bad);
+            Dialogue.Tell(
+                InputException.ForFile(SpillFile.Folder, "keep the filtered list", failure).Message,
+                Tone.Bad
+            );
             return false;
         }
 
@@ -137,12 +155,22 @@ internal sealed class MainPage : IPage, IDisposable
     /// <summary>Judging a large poll table takes a while, so it is done the less often the longer it takes.</summary>
     private Report Latest()
     {
-        if (_report is not { } last || _capture.HasEnded != last.WasFinal || (_capture.History.Count != last.Records && _time.GetElapsedTime(last.Made) > last.Life))
+        if (
+            _report is not { } last
+            || _capture.HasEnded != last.WasFinal
+            || (_capture.History.Count != last.Records && _time.GetElapsedTime(last.Made) > last.Life)
+        )
         {
             long began = _time.GetTimestamp();
             var report = new Report(_capture.Audit);
             _ = report.Findings;
-            _report = (report, began, TimeSpan.FromSeconds(0.5) + (50 * _time.GetElapsedTime(began)), _capture.History.Count, _capture.HasEnded);
+            _report = (
+                report,
+                began,
+                TimeSpan.FromSeconds(0.5) + (50 * _time.GetElapsedTime(began)),
+                _capture.History.Count,
+                _capture.HasEnded
+            );
         }
 
         return _report.Value.Report;
@@ -159,7 +187,12 @@ internal sealed class MainPage : IPage, IDisposable
         var line = new Line();
         foreach (Screen screen in _screens)
         {
-            line.Add(TabOf(screen), screen == _current ? Tone.Selected | Tone.Strong : screen is FindingsScreen ? FindingsScreen.ToneOf(Latest().Gravest) : Tone.Plain);
+            line.Add(
+                TabOf(screen),
+                screen == _current ? Tone.Selected | Tone.Strong
+                    : screen is FindingsScreen ? FindingsScreen.ToneOf(Latest().Gravest)
+                    : Tone.Plain
+            );
         }
 
         string name = Wording.Printable(_capture.Source.Name);
@@ -181,10 +214,17 @@ internal sealed class MainPage : IPage, IDisposable
         string?[] parts =
         [
             state,
-            _saving.Job is { } job ? $"saving {job.Progress * 100:0}%" : _traffic.Rows.Progress is { } done ? $"filtering {done * 100:0}%" : null,
-            _capture.History.Dropped.Count > 0 ? $"{_capture.History.Dropped.Count} NOT KEPT" : _capture.IsRecording ? "recording" : _capture.HasUnsaved ? "not saved" : null,
+            _saving.Job is { } job ? $"saving {job.Progress * 100:0}%"
+            : _traffic.Rows.Progress is { } done ? $"filtering {done * 100:0}%"
+            : null,
+            _capture.History.Dropped.Count > 0 ? $"{_capture.History.Dropped.Count} NOT KEPT"
+            : _capture.IsRecording ? "recording"
+            : _capture.HasUnsaved ? "not saved"
+            : null,
             _capture.Audit.IsProbing ? $"trying {bus.Settings}" : bus.Settings?.ToString(),
-            Wording.Count(bus.Frames, "frame"), $"{bus.Damaged + bus.Noise} bad", Wording.Count(bus.Timeouts, "timeout"),
+            Wording.Count(bus.Frames, "frame"),
+            $"{bus.Damaged + bus.Noise} bad",
+            Wording.Count(bus.Timeouts, "timeout"),
             bus.Load is { } load ? $"load {Wording.Percent(load)}" : null,
         ];
         return new Line(" " + string.Join("  ", parts.OfType<string>())).AsBar(width, Tone.Selected);
@@ -206,13 +246,19 @@ internal sealed class MainPage : IPage, IDisposable
         _capture.News = null;
     }
 
-    private string DescribeSilence() => _capture.Failure?.Message
-        ?? (_capture.HasEnded ? "There is no traffic in it."
-        : !_capture.Source.IsLive ? "Loading…"
-        : _time.GetElapsedTime(_started) < SilenceWarning ? "Listening…"
-        : $"Nothing heard on {_capture.Source.Name} for {_time.GetElapsedTime(_started).TotalSeconds:0} s. " + (_capture.Source.Medium == Medium.Network
-            ? "Check that this interface sees the gateway's traffic; on a switch that takes a mirror port."
-            : Sources.Ports.Detection.SilenceAdvice));
+    private string DescribeSilence() =>
+        _capture.Failure?.Message
+        ?? (
+            _capture.HasEnded ? "There is no traffic in it."
+            : !_capture.Source.IsLive ? "Loading…"
+            : _time.GetElapsedTime(_started) < SilenceWarning ? "Listening…"
+            : $"Nothing heard on {_capture.Source.Name} for {_time.GetElapsedTime(_started).TotalSeconds:0} s. "
+                + (
+                    _capture.Source.Medium == Medium.Network
+                        ? "Check that this interface sees the gateway's traffic; on a switch that takes a mirror port."
+                        : Sources.Ports.Detection.SilenceAdvice
+                )
+        );
 
     private void ShowRecord(long number)
     {
@@ -235,27 +281,37 @@ internal sealed class MainPage : IPage, IDisposable
     private void AskNote()
     {
         long number = _traffic.Selected ?? 1;
-        Dialogue.Prompt("Note", "", text =>
-        {
-            if (!string.IsNullOrWhiteSpace(text))
+        Dialogue.Prompt(
+            "Note",
+            "",
+            text =>
             {
-                number = _traffic.IsFollowing ? _traffic.Selected ?? number : number;
-                _capture.AddNote(text.Trim(), number);
-                Dialogue.Tell($"Noted at record {number}.");
-            }
-        }, "terminator fitted");
+                if (!string.IsNullOrWhiteSpace(text))
+                {
+                    number = _traffic.IsFollowing ? _traffic.Selected ?? number : number;
+                    _capture.AddNote(text.Trim(), number);
+                    Dialogue.Tell($"Noted at record {number}.");
+                }
+            },
+            "terminator fitted"
+        );
     }
 
     private void AskMap()
     {
         int? unit = _current == _values ? _values.SelectedUnit : _traffic.SelectedUnit;
-        Dialogue.Prompt("Map (UNIT=NAME or UNIT=FILE)", unit is null ? "" : $"{unit}=", text =>
-        {
-            _capture.Assign(MapAssignment.Parse(text.Trim(), Numbering));
-            _traffic.Show(_traffic.Rows.Pairs, _traffic.Rows.Filter);
-            _report = null;
-            Dialogue.Tell($"Map set: {text.Trim()}");
-        }, string.Join("  ", BuiltInMaps.DeviceNames));
+        Dialogue.Prompt(
+            "Map (UNIT=NAME or UNIT=FILE)",
+            unit is null ? "" : $"{unit}=",
+            text =>
+            {
+                _capture.Assign(MapAssignment.Parse(text.Trim(), Numbering));
+                _traffic.Show(_traffic.Rows.Pairs, _traffic.Rows.Filter);
+                _report = null;
+                Dialogue.Tell($"Map set: {text.Trim()}");
+            },
+            string.Join("  ", BuiltInMaps.DeviceNames)
+        );
     }
 
     private void Leave()
@@ -267,7 +323,11 @@ internal sealed class MainPage : IPage, IDisposable
         else if (_capture.HasUnsaved)
         {
             string what = _capture.HasUnsavedNotes && !_capture.Source.IsLive ? "Your notes are" : "This traffic is";
-            Dialogue.Ask($"{what} not saved. [s]ave and leave, [d]iscard, or [c]ancel?", ("s", SaveAndLeave), ("d", () => IsOver = true));
+            Dialogue.Ask(
+                $"{what} not saved. [s]ave and leave, [d]iscard, or [c]ancel?",
+                ("s", SaveAndLeave),
+                ("d", () => IsOver = true)
+            );
         }
         else
         {
@@ -276,12 +336,14 @@ internal sealed class MainPage : IPage, IDisposable
     }
 
     /// <summary>A live source is stopped first, so that the file has all of it.</summary>
-    private void SaveAndLeave() => _saving.AskName(
-        null,
-        begin =>
-        {
-            _afterEnd = begin;
-            (_capture.Source.IsLive ? _capture.Session : null)?.Stop();
-        },
-        () => IsOver = true);
+    private void SaveAndLeave() =>
+        _saving.AskName(
+            null,
+            begin =>
+            {
+                _afterEnd = begin;
+                (_capture.Source.IsLive ? _capture.Session : null)?.Stop();
+            },
+            () => IsOver = true
+        );
 }

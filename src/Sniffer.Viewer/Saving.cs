@@ -1,13 +1,4 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 using Sniffer.Viewer.Screens;
 using Sniffer.Viewer.Store;
 
@@ -37,7 +28,11 @@ internal sealed class Saving(Capture capture, Dialogue dialogue, TimeProvider ti
         }
         else
         {
-            dialogue.Ask("Save [a]ll traffic, or the [f]iltered part?", ("a", () => AskName(null, Start)), ("f", () => AskName(rows, Start)));
+            dialogue.Ask(
+                "Save [a]ll traffic, or the [f]iltered part?",
+                ("a", () => AskName(null, Start)),
+                ("f", () => AskName(rows, Start))
+            );
         }
     }
 
@@ -49,7 +44,11 @@ internal sealed class Saving(Capture capture, Dialogue dialogue, TimeProvider ti
             string path = Resolve(typed);
             if (File.Exists(path))
             {
-                dialogue.Ask($"{path} exists. Replace it? [y]es, [n]o", ("y", () => Begin(path, true)), ("n", () => AskName(filtered, start, then)));
+                dialogue.Ask(
+                    $"{path} exists. Replace it? [y]es, [n]o",
+                    ("y", () => Begin(path, true)),
+                    ("n", () => AskName(filtered, start, then))
+                );
                 return;
             }
 
@@ -57,7 +56,8 @@ internal sealed class Saving(Capture capture, Dialogue dialogue, TimeProvider ti
         });
         dialogue.Input!.IsSuggestion = true;
 
-        void Begin(string path, bool force) => start(() => (Job, _then) = (new SaveJob(capture, path, force, filtered), then));
+        void Begin(string path, bool force) =>
+            start(() => (Job, _then) = (new SaveJob(capture, path, force, filtered), then));
     }
 
     /// <summary>False if there is nothing to do for now.</summary>
@@ -98,6 +98,8 @@ internal sealed class Saving(Capture capture, Dialogue dialogue, TimeProvider ti
     {
         string path = Dialogue.PathOf(typed);
         OutputFile.Check(path, force: true, InUse);
-        return Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? path : throw new InputException($"{path}: cannot write: no such folder.");
+        return Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
+            ? path
+            : throw new InputException($"{path}: cannot write: no such folder.");
     }
 }

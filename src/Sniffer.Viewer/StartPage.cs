@@ -1,16 +1,7 @@
-using Sniffer.Sources.Ports;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
+using Sniffer.Sources.Ports;
 using Sniffer.Viewer.Screens;
-using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer;
 
@@ -19,7 +10,12 @@ namespace Sniffer.Viewer;
 /// <param name="findPorts">Asked again and again, so that an adapter shows when it is plugged in.</param>
 /// <param name="open">Opens the choice, or throws <see cref="InputException"/>.</param>
 /// <param name="time">The clock.</param>
-internal sealed class StartPage(SourceOptions options, Func<List<PortEntry>> findPorts, Action<string, SourceOptions> open, TimeProvider time) : IPage
+internal sealed class StartPage(
+    SourceOptions options,
+    Func<List<PortEntry>> findPorts,
+    Action<string, SourceOptions> open,
+    TimeProvider time
+) : IPage
 {
     private readonly Cursor _cursor = new();
     private readonly SourceOptions _given = options;
@@ -38,23 +34,45 @@ internal sealed class StartPage(SourceOptions options, Func<List<PortEntry>> fin
         [
             .. ports.Select(port => ($"{port.Name}  {port.Description}", (Action)(() => Open(port.Name, _options)))),
             ("Open a capture file…", () => Dialogue.Prompt("File", "", path => Open(Dialogue.PathOf(path), _given))),
-            ("Another port, or a serial server…", () => Dialogue.Prompt("Port", "", name => Open(name.Trim(), _options), "/dev/ttyS0   COM3   tcp://HOST:PORT")),
+            ("Another port, or a serial server…", () =>
+                Dialogue.Prompt("Port", "", name => Open(name.Trim(), _options), "/dev/ttyS0   COM3   tcp://HOST:PORT")
+            ),
             ("Demo: a simulated switchboard", () => Open("demo", _given)),
             ("Demo: the same with a bad stub", () => Open("demo:unit-corruption", _given)),
         ];
-        string baud = _options.Baud?.ToString(provider: null) ?? "automatic", parity = _options.Parity?.ToString().ToLowerInvariant() ?? "automatic";
+        string baud = _options.Baud?.ToString(provider: null) ?? "automatic",
+            parity = _options.Parity?.ToString().ToLowerInvariant() ?? "automatic";
         List<Line> body =
         [
             new(),
             new Line("  Baud rate: ").Add(baud, Tone.Strong).Add("   Parity: ").Add(parity, Tone.Strong),
-            new(ports.Count == 0 ? "  No serial port found. Plug the adapter in, and it will show here." : "", Tone.Warning),
+            new(
+                ports.Count == 0 ? "  No serial port found. Plug the adapter in, and it will show here." : "",
+                Tone.Warning
+            ),
             Line.Rule("Listen to", width, Tone.Strong),
         ];
         _firstRow = body.Count + 1;
-        body.AddRange(_cursor.Window(_choices.Count, height - _firstRow - 1).Select(row =>
-            new Line("  " + _choices[(int)row].Text).AsBar(width, row == _cursor.Selected ? Tone.Selected : Tone.Plain)));
-        Line title = new Line(" Sniffer: a passive Modbus RTU analyzer. It listens, and never transmits.").AsBar(width, Tone.Selected);
-        return IPage.Compose(title, body, Dialogue.Render(width, "↑↓ choose  Enter open  b baud rate  p parity", "q quit"), height);
+        body.AddRange(
+            _cursor
+                .Window(_choices.Count, height - _firstRow - 1)
+                .Select(row =>
+                    new Line("  " + _choices[(int)row].Text).AsBar(
+                        width,
+                        row == _cursor.Selected ? Tone.Selected : Tone.Plain
+                    )
+                )
+        );
+        Line title = new Line(" Sniffer: a passive Modbus RTU analyzer. It listens, and never transmits.").AsBar(
+            width,
+            Tone.Selected
+        );
+        return IPage.Compose(
+            title,
+            body,
+            Dialogue.Render(width, "↑↓ choose  Enter open  b baud rate  p parity", "q quit"),
+            height
+        );
     }
 
     public void Press(string key)
@@ -66,8 +84,19 @@ internal sealed class StartPage(SourceOptions options, Func<List<PortEntry>> fin
 
         _options = key switch
         {
-            "b" => _options with { Baud = Detector.Rates.Order().Cast<int?>().FirstOrDefault(rate => rate > (_options.Baud ?? 0)) },
-            "p" => _options with { Parity = _options.Parity switch { null => Parity.None, Parity.Odd => null, var parity => parity + 1 } },
+            "b" => _options with
+            {
+                Baud = Detector.Rates.Order().Cast<int?>().FirstOrDefault(rate => rate > (_options.Baud ?? 0)),
+            },
+            "p" => _options with
+            {
+                Parity = _options.Parity switch
+                {
+                    null => Parity.None,
+                    Parity.Odd => null,
+                    var parity => parity + 1,
+                },
+            },
             _ => _options,
         };
         IsOver |= key is "q" or "Ctrl+C";

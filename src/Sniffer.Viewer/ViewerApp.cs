@@ -1,17 +1,10 @@
-using Sniffer.Sources.Ports;
-using Sniffer.Viewer.Views;
-using Sniffer.Diagnosis;
 using Sniffer.Filtering;
-using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
 using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
+using Sniffer.Sources.Ports;
 using Sniffer.Viewer.Store;
+using Sniffer.Viewer.Views;
 
 namespace Sniffer.Viewer;
 
@@ -29,7 +22,10 @@ internal sealed record ViewOptions
 /// <summary>The viewer, from choosing a source to giving the terminal back.</summary>
 /// <param name="open">Opens a source, and the recording if one was asked for.</param>
 /// <param name="options">What the command line says.</param>
-internal sealed class ViewerApp(Func<string[], SourceOptions, (Session Session, Recorder? Recorder)> open, ViewOptions options)
+internal sealed class ViewerApp(
+    Func<string[], SourceOptions, (Session Session, Recorder? Recorder)> open,
+    ViewOptions options
+)
 {
     private Capture? _capture;
     private string[] _files = [];
@@ -75,7 +71,10 @@ internal sealed class ViewerApp(Func<string[], SourceOptions, (Session Session, 
     {
         (Session session, Recorder? recorder) = open(sources, settings);
         _files = session.Source is Sources.Files.FileSource ? SourceOpener.FilesOf(sources) : [];
-        _capture = new Capture(session, recorder) { News = session.Source is Sources.Files.FileSource ? $"Read as {session.Info.Description}." : null };
+        _capture = new Capture(session, recorder)
+        {
+            News = session.Source is Sources.Files.FileSource ? $"Read as {session.Info.Description}." : null,
+        };
         _capture.Start();
     }
 
@@ -84,12 +83,22 @@ internal sealed class ViewerApp(Func<string[], SourceOptions, (Session Session, 
         using var display = new Display(HasColour);
         if (_capture is null)
         {
-            display.Show(new StartPage(settings, PortList.Find, (source, chosen) => Open([source], chosen), TimeProvider.System), settings.Stop);
+            display.Show(
+                new StartPage(settings, PortList.Find, (source, chosen) => Open([source], chosen), TimeProvider.System),
+                settings.Stop
+            );
         }
 
         if (_capture is not null)
         {
-            using var page = new MainPage(_capture, options with { FilesInUse = [.. options.FilesInUse, .. _files] }, TimeProvider.System);
+            using var page = new MainPage(
+                _capture,
+                options with
+                {
+                    FilesInUse = [.. options.FilesInUse, .. _files],
+                },
+                TimeProvider.System
+            );
             display.Show(page, settings.Stop);
         }
     }
@@ -101,10 +110,16 @@ internal sealed class ViewerApp(Func<string[], SourceOptions, (Session Session, 
         // A dropped SSH connection leaves nobody to ask.
         if (_capture is { HasUnsaved: true } && wasInterrupted)
         {
-            using var rescue = new SaveJob(_capture, Path.Combine(SpillFile.Folder, $"sniffer-unsaved-{DateTime.UtcNow:yyyyMMdd-HHmmss}-{Environment.ProcessId}.pcapng"), false, null);
-            while (rescue.Advance())
-            {
-            }
+            using var rescue = new SaveJob(
+                _capture,
+                Path.Combine(
+                    SpillFile.Folder,
+                    $"sniffer-unsaved-{DateTime.UtcNow:yyyyMMdd-HHmmss}-{Environment.ProcessId}.pcapng"
+                ),
+                false,
+                null
+            );
+            while (rescue.Advance()) { }
 
             Remarks.Add($"the unsaved traffic is in {rescue.Path}");
         }

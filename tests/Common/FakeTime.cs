@@ -9,7 +9,8 @@ internal sealed class FakeTime : TimeProvider
 
     public override long TimestampFrequency => TimeSpan.TicksPerSecond;
 
-    public void Advance(double seconds) => (_ticks, Wall) = (_ticks + TimeSpan.FromSeconds(seconds).Ticks, Wall.AddSeconds(seconds));
+    public void Advance(double seconds) =>
+        (_ticks, Wall) = (_ticks + TimeSpan.FromSeconds(seconds).Ticks, Wall.AddSeconds(seconds));
 
     public override long GetTimestamp() => _ticks;
 

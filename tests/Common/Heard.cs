@@ -31,7 +31,12 @@ internal sealed class Heard : ITrafficSink
     public static Heard From(ISource source, UnitMaps maps = null, List<string> messages = null)
     {
         using var session = new Session(source, maps ?? new UnitMaps(), default);
-        var heard = new Heard { Context = session.Context, Audit = new Audit(session.Context), Messages = messages ?? [] };
+        var heard = new Heard
+        {
+            Context = session.Context,
+            Audit = new Audit(session.Context),
+            Messages = messages ?? [],
+        };
         session.Run(new FanOut(heard, heard.Audit));
         return heard;
     }
@@ -42,7 +47,8 @@ internal sealed class Heard : ITrafficSink
         return From(Open(file, new SourceOptions { Say = messages.Add, Baud = baud }), maps, messages);
     }
 
-    public static Heard From(string text, UnitMaps maps = null, int? baud = null) => From(Encoding.UTF8.GetBytes(text), maps, baud);
+    public static Heard From(string text, UnitMaps maps = null, int? baud = null) =>
+        From(Encoding.UTF8.GetBytes(text), maps, baud);
 
     public static Heard From(BusPlan plan, Adapter adapter, int seconds, UnitMaps maps = null) =>
         From(new SimulatedSource(plan, adapter, seconds * Nanos.Second), maps);
@@ -79,7 +85,8 @@ internal sealed class Heard : ITrafficSink
         return Encoding.UTF8.GetString(text.ToArray());
     }
 
-    public static string Json(ISource source, UnitMaps maps = null) => Print(source, (output, context) => new JsonLines(output, context), maps);
+    public static string Json(ISource source, UnitMaps maps = null) =>
+        Print(source, (output, context) => new JsonLines(output, context), maps);
 
     public List<Value> ValuesOf(Frame frame)
     {
@@ -90,7 +97,8 @@ internal sealed class Heard : ITrafficSink
 
     public void OnFrame(Frame frame) => Records.Add(new Frame().CopyFrom(frame));
 
-    public void OnTransaction(Transaction transaction) => Transactions.Add((transaction.Request.Facts.Number, transaction.Outcome));
+    public void OnTransaction(Transaction transaction) =>
+        Transactions.Add((transaction.Request.Facts.Number, transaction.Outcome));
 
     public void OnMark(Mark mark) => Marks.Add(mark);
 }

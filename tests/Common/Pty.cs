@@ -8,9 +8,11 @@ namespace Sniffer.Testing;
 internal sealed class Pty : IDisposable
 {
     private const int ReadWrite = 2;
-    private const uint Unlock = 0x40045431, GetNumber = 0x80045430; // TIOCSPTLCK, TIOCGPTN
+    private const uint Unlock = 0x40045431,
+        GetNumber = 0x80045430; // TIOCSPTLCK, TIOCGPTN
 
-    private readonly SafeFileHandle _bus, _port;
+    private readonly SafeFileHandle _bus,
+        _port;
     private readonly FileStream _stream;
 
     public Pty()
@@ -18,7 +20,10 @@ internal sealed class Pty : IDisposable
         const int Flags = ReadWrite | Libc.NoControllingTerminal | Libc.CloseOnExec;
         _bus = new SafeFileHandle(Libc.Open("/dev/ptmx", Flags), ownsHandle: true);
         int number = 0;
-        if (!Libc.Control(_bus, (Libc.Request)Unlock, ref number) || !Libc.Control(_bus, (Libc.Request)GetNumber, ref number))
+        if (
+            !Libc.Control(_bus, (Libc.Request)Unlock, ref number)
+            || !Libc.Control(_bus, (Libc.Request)GetNumber, ref number)
+        )
         {
             throw new IOException($"No pseudo-terminal: {Marshal.GetLastPInvokeErrorMessage()}");
         }

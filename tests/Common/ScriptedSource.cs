@@ -8,7 +8,11 @@ internal sealed class ScriptedSource(Action<IChunkSink> script) : ISource
 {
     public SourceInfo Info { get; init; } = new("script", "script", Clock.Relative) { Settings = LineSettings.Default };
 
-    public static ScriptedSource Of(IEnumerable<(long Time, byte[] Bytes)> reads, LineSettings? settings = null, bool timed = true) =>
+    public static ScriptedSource Of(
+        IEnumerable<(long Time, byte[] Bytes)> reads,
+        LineSettings? settings = null,
+        bool timed = true
+    ) =>
         new(sink =>
         {
             foreach ((long time, byte[] bytes) in reads)
@@ -17,7 +21,10 @@ internal sealed class ScriptedSource(Action<IChunkSink> script) : ISource
             }
         })
         {
-            Info = new("script", "script", timed ? Clock.Relative : Clock.None) { Settings = settings ?? LineSettings.Default },
+            Info = new("script", "script", timed ? Clock.Relative : Clock.None)
+            {
+                Settings = settings ?? LineSettings.Default,
+            },
         };
 
     public void Run(IChunkSink sink, CancellationToken stop) => script(sink);

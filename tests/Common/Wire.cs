@@ -12,7 +12,8 @@ internal static class Wire
     /// <summary>The message with its CRC.</summary>
     public static string Framed(string hex) => Hex(Crc.Append(Bytes(hex)));
 
-    public static string Words(params int[] words) => string.Join(' ', words.Select(word => $"{word >> 8:X2} {word & 0xFF:X2}"));
+    public static string Words(params int[] words) =>
+        string.Join(' ', words.Select(word => $"{word >> 8:X2} {word & 0xFF:X2}"));
 
     /// <summary>A timed hex log in which each read follows the one before after 50 ms.</summary>
     public static string Log(params IEnumerable<string> reads) =>

@@ -45,35 +45,66 @@ internal static class Seeds
 
     public static string[] Frames { get; } =
     [
-        .. ((string[])
-        [
-            "01 03 00 00 00 0C", "01 03 18 46 2B C6 9C 01 10 00 07 41 1B 5B 6D 1A 03 02 09 30 12 00 00 00 00 00 00",
-            "01 04 00 00 00 01", "01 04 02 00 01", "01 01 00 00 00 03", "01 01 01 05", "01 06 00 03 01 00", "01 06 00 03 01 00",
-            "01 07", "01 07 01", "02 10 00 00 00 01 02 12 34", "02 90 02", "01 2B 0E 01 00", "01 2B 0E 01 01 00 00 01 00 02 41 42",
-            "01 14 07 06 00 04 00 01 00 01", "01 14 04 03 06 0D FE", "01 41 01", "01 41 02 03 04",
-        ]).Select(Wire.Framed),
+        .. (
+            (string[])
+                [
+                    "01 03 00 00 00 0C",
+                    "01 03 18 46 2B C6 9C 01 10 00 07 41 1B 5B 6D 1A 03 02 09 30 12 00 00 00 00 00 00",
+                    "01 04 00 00 00 01",
+                    "01 04 02 00 01",
+                    "01 01 00 00 00 03",
+                    "01 01 01 05",
+                    "01 06 00 03 01 00",
+                    "01 06 00 03 01 00",
+                    "01 07",
+                    "01 07 01",
+                    "02 10 00 00 00 01 02 12 34",
+                    "02 90 02",
+                    "01 2B 0E 01 00",
+                    "01 2B 0E 01 01 00 00 01 00 02 41 42",
+                    "01 14 07 06 00 04 00 01 00 01",
+                    "01 14 04 03 06 0D FE",
+                    "01 41 01",
+                    "01 41 02 03 04",
+                ]
+        ).Select(Wire.Framed),
     ];
 
-    public static IEnumerable<byte[]> For(string target) => target switch
-    {
-        "framer" => [Reads(0), Reads(0x80), [0, 17, 40, .. ":010300000001FB\r\n"u8]],
-        "pcap" => Captures(),
-        "sigrok" => [Logic(false), Logic(true)],
-        "text" => Texts().Select(Encoding.UTF8.GetBytes).Append(Encoding.Unicode.GetBytes(Wire.Log(Frames[2..4]))),
-        "map" => new[] { MapCsv + "\f" + MapToml, "Title\n\nRegister;Name;Data type;Factor\n0x10;\"A;B\";UINT32;0,1\n\ftable = 'holding'" }.Select(Encoding.UTF8.GetBytes),
-        _ => new[] { "unit == 1 && !(write || latency > 50ms)", "name ~ \"Flow\" or hex ~ '01 03'", "address >= 0x2 and status != ok || t < 1 s" }.Select(Encoding.UTF8.GetBytes),
-    };
+    public static IEnumerable<byte[]> For(string target) =>
+        target switch
+        {
+            "framer" => [Reads(0), Reads(0x80), [0, 17, 40, .. ":010300000001FB\r\n"u8]],
+            "pcap" => Captures(),
+            "sigrok" => [Logic(false), Logic(true)],
+            "text" => Texts().Select(Encoding.UTF8.GetBytes).Append(Encoding.Unicode.GetBytes(Wire.Log(Frames[2..4]))),
+            "map" => new[]
+            {
+                MapCsv + "\f" + MapToml,
+                "Title\n\nRegister;Name;Data type;Factor\n0x10;\"A;B\";UINT32;0,1\n\ftable = 'holding'",
+            }.Select(Encoding.UTF8.GetBytes),
+            _ => new[]
+            {
+                "unit == 1 && !(write || latency > 50ms)",
+                "name ~ \"Flow\" or hex ~ '01 03'",
+                "address >= 0x2 and status != ok || t < 1 s",
+            }.Select(Encoding.UTF8.GetBytes),
+        };
 
     private static byte[] Reads(byte kind) =>
-        [kind, .. Frames.Select(Wire.Bytes).SelectMany(frame => (byte[])[(byte)(frame.Length - 2), 41, .. frame[..^2]])];
+        [
+            kind,
+            .. Frames.Select(Wire.Bytes).SelectMany(frame => (byte[])[(byte)(frame.Length - 2), 41, .. frame[..^2]]),
+        ];
 
     private static IEnumerable<byte[]> Captures()
     {
         byte[][] frames = [.. Frames[2..8].Select(Wire.Bytes)];
         byte[][] network =
         [
-            ForeignFiles.Ip(true, "00 01 00 00 00 06 01 03", 100), ForeignFiles.Ip(true, "00 00 00 01", 108),
-            ForeignFiles.Ip(false, "00 01 00 00 00 05 01 03 02 00 07", 900), ForeignFiles.Ip(true, Frames[2], server: 4001),
+            ForeignFiles.Ip(true, "00 01 00 00 00 06 01 03", 100),
+            ForeignFiles.Ip(true, "00 00 00 01", 108),
+            ForeignFiles.Ip(false, "00 01 00 00 00 05 01 03 02 00 07", 900),
+            ForeignFiles.Ip(true, Frames[2], server: 4001),
         ];
         yield return ForeignFiles.Pcap(147, frames, bigEndian: true);
         yield return ForeignFiles.Pcap(250, frames.Select(frame => (byte[])[.. new byte[8], 1, 0, 0, 0, .. frame]));
@@ -82,7 +113,10 @@ internal static class Seeds
         yield return Heard.Record(Heard.Open(ForeignFiles.Pcap(101, network)));
         foreach (Encapsulation encapsulation in Enum.GetValues<Encapsulation>())
         {
-            yield return Heard.Record(Heard.Open(Encoding.ASCII.GetBytes(Wire.Log([.. Frames[2..6], "00"]))), encapsulation);
+            yield return Heard.Record(
+                Heard.Open(Encoding.ASCII.GetBytes(Wire.Log([.. Frames[2..6], "00"]))),
+                encapsulation
+            );
         }
     }
 
@@ -90,7 +124,11 @@ internal static class Seeds
     {
         var line = new LineSettings(9600);
         return ForeignFiles.Sigrok(
-            48_000, inverted, [(new Burst(Nanos.Millisecond, Wire.Bytes(Frames[2])), line)], [(new Burst(15 * Nanos.Millisecond, Wire.Bytes(Frames[3])), line)]);
+            48_000,
+            inverted,
+            [(new Burst(Nanos.Millisecond, Wire.Bytes(Frames[2])), line)],
+            [(new Burst(15 * Nanos.Millisecond, Wire.Bytes(Frames[3])), line)]
+        );
     }
 
     private static IEnumerable<string> Texts()
@@ -100,6 +138,7 @@ internal static class Seeds
         yield return $"[20:31:44][D][uart:114]: >>> {ask.Replace(' ', ':')}\n[20:31:45][D][uart:114]: <<< {reply.Replace(' ', ':')}\n";
         yield return $"2025-05-14T09:57:07.113+02:00 Tx: 0x{ask.Replace(" ", " 0x")}\nnote\n14.05.2025 09:57:08 Rx: [{reply.Replace(" ", "][")}]\n";
         yield return $"00000000  {ask} {reply} 00\n*\n00000030\n1773422864.28 len=8 data=b'\\x01\\x07A\\xe2'\n:010300000001FB\n";
-        yield return "Time [s],Value,Parity Error,Framing Error\n" + string.Concat(ask.Split(' ').Select((value, index) => $"0.00{index},0x{value},,\n"));
+        yield return "Time [s],Value,Parity Error,Framing Error\n"
+            + string.Concat(ask.Split(' ').Select((value, index) => $"0.00{index},0x{value},,\n"));
     }
 }

@@ -14,19 +14,21 @@ namespace Sniffer.Fuzz;
 /// <summary>Each takes any bytes. A refusal with a message is a result; any other exception is a finding.</summary>
 internal static class Targets
 {
-    public static IReadOnlyDictionary<string, Action<byte[]>> All { get; } = new Dictionary<string, Action<byte[]>>
-    {
-        ["framer"] = Framer,
-        ["pcap"] = data => File(data, null),
-        ["sigrok"] = data => File(data, "sigrok"),
-        ["text"] = data => File(data, null),
-        ["map"] = Map,
-        ["filter"] = Filter,
-    };
+    public static IReadOnlyDictionary<string, Action<byte[]>> All { get; } =
+        new Dictionary<string, Action<byte[]>>
+        {
+            ["framer"] = Framer,
+            ["pcap"] = data => File(data, null),
+            ["sigrok"] = data => File(data, "sigrok"),
+            ["text"] = data => File(data, null),
+            ["map"] = Map,
+            ["filter"] = Filter,
+        };
 
     private static DeviceMap Meter { get; } = new MapLoader().Parse("meter", Seeds.MapCsv, Seeds.MapToml);
 
-    private static Heard Traffic { get; } = Heard.From(Wire.Log([.. Seeds.Frames, "00 FF", "01 03 02 00"]), Heard.Maps((1, Meter)));
+    private static Heard Traffic { get; } =
+        Heard.From(Wire.Log([.. Seeds.Frames, "00 FF", "01 03 02 00"]), Heard.Maps((1, Meter)));
 
     public static void Run(string name, byte[] data)
     {
@@ -55,7 +57,10 @@ internal static class Targets
         ISource Source() => ScriptedSource.Of(reads, timed: data is [< 0x80, ..]);
         Heard heard = Heard.From(Source(), Heard.Maps((1, Meter)));
         Require(heard.Bytes.SequenceEqual(reads.SelectMany(read => read.Bytes)), "the records are not the bytes");
-        Require(heard.Records.All(record => !record.IsOk || record.Facts.Mode == Mode.Ascii || Crc.Checks(record.Bytes)), "a frame is invented");
+        Require(
+            heard.Records.All(record => !record.IsOk || record.Facts.Mode == Mode.Ascii || Crc.Checks(record.Bytes)),
+            "a frame is invented"
+        );
         Require(Heard.From(Heard.Record(Source())).Bytes.SequenceEqual(heard.Bytes), "the recording lost bytes");
         Show(heard);
     }
@@ -90,7 +95,10 @@ internal static class Targets
         }
         catch (FilterException mistake)
         {
-            Require(mistake.Position <= text.Length && mistake.Underline(text).EndsWith('^'), "a mistake is not pointed at");
+            Require(
+                mistake.Position <= text.Length && mistake.Underline(text).EndsWith('^'),
+                "a mistake is not pointed at"
+            );
         }
     }
 
@@ -101,8 +109,10 @@ internal static class Targets
         using var output = new Output(text, "output");
         RecordWriter[] writers =
         [
-            new JsonLines(output, heard.Context), new CsvLines(output, heard.Context),
-            new TextLines(output, heard.Context, new Ink(false), 80), new ValueRows(output, heard.Context, LineFormat.Csv) { WithRaw = true },
+            new JsonLines(output, heard.Context),
+            new CsvLines(output, heard.Context),
+            new TextLines(output, heard.Context, new Ink(false), 80),
+            new ValueRows(output, heard.Context, LineFormat.Csv) { WithRaw = true },
         ];
         foreach (Frame record in heard.Records.Take(200))
         {
@@ -111,7 +121,10 @@ internal static class Targets
         }
 
         var report = new Report(heard.Audit, new Audit(heard.Context));
-        output.Buffer.Put(new TextReport(report, new Ink(false), 80, full: true).Write()).Put(new JsonReport(report).Write()).Put(new HtmlReport(report).Write());
+        output
+            .Buffer.Put(new TextReport(report, new Ink(false), 80, full: true).Write())
+            .Put(new JsonReport(report).Write())
+            .Put(new HtmlReport(report).Write());
         output.Complete();
         Require(!text.ToArray().Contains((byte)0x1B), "an escape got into the output");
     }

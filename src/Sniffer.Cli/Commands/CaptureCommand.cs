@@ -1,21 +1,21 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
 
 internal static class CaptureCommand
 {
-    public static Command Create() => Options.Reading(
-        "capture", "Record to pcapng, with no screen", Run, Options.Write, Options.Force, Recording.RotateSize, Recording.RotateTime, Recording.Keep);
+    public static Command Create() =>
+        Options.Reading(
+            "capture",
+            "Record to pcapng, with no screen",
+            Run,
+            Options.Write,
+            Options.Force,
+            Recording.RotateSize,
+            Recording.RotateTime,
+            Recording.Keep
+        );
 
     private static int Run(Request request)
     {

@@ -1,29 +1,44 @@
 using System.CommandLine;
 using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
-using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
 
 internal static class CheckCommand
 {
-    private static readonly Option<string?> Format = Options.Choice("--format", "The default is text, or what the ending of -o says", ["text", "json", "html"]);
-    private static readonly Option<string?> Baseline = Options.Text("--baseline", "An earlier capture to compare with", "BEFORE");
-    private static readonly Option<bool> Full = new("--full") { Description = "In the text, everything: all findings, the poll table and the writes" };
+    private static readonly Option<string?> Format = Options.Choice(
+        "--format",
+        "The default is text, or what the ending of -o says",
+        ["text", "json", "html"]
+    );
+    private static readonly Option<string?> Baseline = Options.Text(
+        "--baseline",
+        "An earlier capture to compare with",
+        "BEFORE"
+    );
+    private static readonly Option<bool> Full = new("--full")
+    {
+        Description = "In the text, everything: all findings, the poll table and the writes",
+    };
 
-    public static Command Create() => Options.Reading(
-        "check", "Say what is wrong with the bus, and what the master gets wrong", Run, Format, Options.Output, Baseline, Full, Options.Force);
+    public static Command Create() =>
+        Options.Reading(
+            "check",
+            "Say what is wrong with the bus, and what the master gets wrong",
+            Run,
+            Format,
+            Options.Output,
+            Baseline,
+            Full,
+            Options.Force
+        );
 
     private static int Run(Request request)
     {
-        string? path = request.Get(Options.Output), before = request.Get(Baseline);
+        string? path = request.Get(Options.Output),
+            before = request.Get(Baseline);
         request.CheckOutput(path, before is null ? [] : [before]);
         if (before is not null && SourceOpener.IsLine(before))
         {
@@ -37,7 +52,12 @@ internal static class CheckCommand
         {
             "json" => new JsonReport(report).Write(),
             "html" or "htm" => new HtmlReport(report).Write(),
-            _ => new TextReport(report, new Ink(toScreen && Shell.HasColour), toScreen ? Math.Min(Shell.Width, 110) : 110, request.Get(Full)).Write(),
+            _ => new TextReport(
+                report,
+                new Ink(toScreen && Shell.HasColour),
+                toScreen ? Math.Min(Shell.Width, 110) : 110,
+                request.Get(Full)
+            ).Write(),
         };
         int status = report.Gravest == Severity.Error ? Program.FoundErrors : Program.Done;
         try

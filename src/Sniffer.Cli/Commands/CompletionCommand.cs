@@ -1,14 +1,4 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
 
@@ -55,7 +45,12 @@ internal static class CompletionCommand
         command.SetAction(parsed =>
         {
             string name = parsed.GetRequiredValue(shell);
-            Shell.Print((Scripts.GetValueOrDefault(name) ?? throw new InputException($"no completion for \"{name}\".{Wording.Suggest(name, Scripts.Keys)}")) + "\n");
+            Shell.Print(
+                (
+                    Scripts.GetValueOrDefault(name)
+                    ?? throw new InputException($"no completion for \"{name}\".{Wording.Suggest(name, Scripts.Keys)}")
+                ) + "\n"
+            );
             return Program.Done;
         });
         return command;

@@ -1,26 +1,42 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Maps;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
 
 internal static class DecodeCommand
 {
-    private static readonly Option<string?> Format = Options.Choice("--format", "The default is text, and csv with --values", ["text", "jsonl", "csv"]);
-    private static readonly Option<bool> Values = new("--values") { Description = "A time series: one row for each named value" };
-    private static readonly Option<bool> Changes = new("--changes") { Description = "As --values, but only first values, changes and writes" };
-    private static readonly Option<bool> Raw = new("--raw") { Description = "With --values, rows for the registers that no map names" };
+    private static readonly Option<string?> Format = Options.Choice(
+        "--format",
+        "The default is text, and csv with --values",
+        ["text", "jsonl", "csv"]
+    );
+    private static readonly Option<bool> Values = new("--values")
+    {
+        Description = "A time series: one row for each named value",
+    };
+    private static readonly Option<bool> Changes = new("--changes")
+    {
+        Description = "As --values, but only first values, changes and writes",
+    };
+    private static readonly Option<bool> Raw = new("--raw")
+    {
+        Description = "With --values, rows for the registers that no map names",
+    };
 
     public static Command Create() =>
-        Options.Reading("decode", "Print frames and named values", request => Run(request, null), Format, Options.Filter, Values, Changes, Raw);
+        Options.Reading(
+            "decode",
+            "Print frames and named values",
+            request => Run(request, null),
+            Format,
+            Options.Filter,
+            Values,
+            Changes,
+            Raw
+        );
 
     /// <summary>With a recording, as <c>view -w</c> does without a terminal.</summary>
     public static int Run(Request request, Recording? recording)
@@ -31,13 +47,19 @@ internal static class DecodeCommand
         using Output output = Shell.OpenLines(session.Stop, mayDrop: recorder is not null && session.Info.IsLive);
         RecordWriter writer = WriterFor(request, output, session.Context);
         ITrafficSink printer = request.Filter is { } filter ? new FilterStage(filter, session.Context, writer) : writer;
-        var commentary = new Commentary(session) { SaysMarks = writer is not TextLines, ShowsStatus = Shell.GoesToFile };
+        var commentary = new Commentary(session)
+        {
+            SaysMarks = writer is not TextLines,
+            ShowsStatus = Shell.GoesToFile,
+        };
         commentary.Run(new FanOut(recorder, printer), recorder);
         destination?.Complete();
         output.Complete();
         if (output.DroppedLines > 0)
         {
-            Messages.Say($"{Wording.Count(output.DroppedLines, "line")} were not printed, because the output was too slow. The recording is whole.");
+            Messages.Say(
+                $"{Wording.Count(output.DroppedLines, "line")} were not printed, because the output was too slow. The recording is whole."
+            );
         }
 
         if (writer is ValueRows { Rows: 0 } && request.Filter is null)
@@ -57,7 +79,9 @@ internal static class DecodeCommand
             {
                 OnlyChanges = request.Get(Changes),
                 WithRaw = request.Get(Raw),
-                Wants = request.Filter is { } filter ? (frame, point) => filter.Matches(new Subject(frame, null, context, point)) : null,
+                Wants = request.Filter is { } filter
+                    ? (frame, point) => filter.Matches(new Subject(frame, null, context, point))
+                    : null,
             };
         }
 

@@ -1,12 +1,6 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Maps;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
 using Sniffer.Sources.Ports;
 
@@ -14,16 +8,27 @@ namespace Sniffer.Cli.Commands;
 
 internal static class DetectCommand
 {
-    private const long UsualLimit = 20 * Nanos.Second, SilenceLimit = 6 * Nanos.Second;
+    private const long UsualLimit = 20 * Nanos.Second,
+        SilenceLimit = 6 * Nanos.Second;
 
     private static readonly Argument<string> Port = new("PORT") { Description = "A serial port" };
-    private static readonly Option<string?> Format = Options.Choice("--format", "The default is text", ["text", "json"]);
+    private static readonly Option<string?> Format = Options.Choice(
+        "--format",
+        "The default is text",
+        ["text", "json"]
+    );
 
     public static Command Create()
     {
         var command = new Command("detect", "Find baud rate and parity by listening")
         {
-            Port, Format, Options.Duration, Options.Baud, Options.Parity, Options.StopBits, Options.Driver,
+            Port,
+            Format,
+            Options.Duration,
+            Options.Baud,
+            Options.Parity,
+            Options.StopBits,
+            Options.Driver,
         };
         command.SetAction(parsed => Run(new Request(parsed), parsed.GetRequiredValue(Port)));
         return command;
@@ -39,7 +44,10 @@ internal static class DetectCommand
         }
 
         using LiveSource source = LiveSource.Open([port], request.SourceOptions, thorough: true);
-        using var session = new Session(source, request.CreateMaps(infers: false), Shell.Interrupted) { Duration = request.Get(Options.Duration) ?? UsualLimit };
+        using var session = new Session(source, request.CreateMaps(infers: false), Shell.Interrupted)
+        {
+            Duration = request.Get(Options.Duration) ?? UsualLimit,
+        };
         Detector detector = source.Detector!;
         using (Messages.Watch(() => $"listening at {detector.Trying}"))
         {
@@ -47,16 +55,40 @@ internal static class DetectCommand
         }
 
         Detection found = detector.Verdict;
-        Shell.Print(request.Get(Format) == "json" ? Json.Text(ToJson(found), indented: false) : Wording.Printable($"{port}: {found.Describe()}") + "\n"
-            + (found.Settings is { } line ? Wording.Printable($"Use: sniffer view {port} --baud {line.Baud} --parity {line.ParityName}") + "\n" : ""));
-        return found.Settings is not null || Shell.Interrupted.IsCancellationRequested ? Program.Done : Program.BadInput;
+        Shell.Print(
+            request.Get(Format) == "json"
+                ? Json.Text(ToJson(found), indented: false)
+                : Wording.Printable($"{port}: {found.Describe()}")
+                    + "\n"
+                    + (
+                        found.Settings is { } line
+                            ? Wording.Printable(
+                                $"Use: sniffer view {port} --baud {line.Baud} --parity {line.ParityName}"
+                            ) + "\n"
+                            : ""
+                    )
+        );
+        return found.Settings is not null || Shell.Interrupted.IsCancellationRequested
+            ? Program.Done
+            : Program.BadInput;
     }
 
-    private static System.Text.Json.Nodes.JsonObject ToJson(Detection found) => Json.Object(
-        ("baud", found.Settings?.Baud), ("parity", found.Settings?.ParityName),
-        ("result", found.Result == DetectionResult.NoFrames ? "no-frames" : found.Result.ToString().ToLowerInvariant()),
-        ("alternatives", Json.Array(found.Alternatives, other => Json.Object(("baud", other.Baud), ("parity", other.ParityName)))),
-        ("frames", found.Frames), ("bytes", found.Bytes), ("message", found.Describe()));
+    private static System.Text.Json.Nodes.JsonObject ToJson(Detection found) =>
+        Json.Object(
+            ("baud", found.Settings?.Baud),
+            ("parity", found.Settings?.ParityName),
+            (
+                "result",
+                found.Result == DetectionResult.NoFrames ? "no-frames" : found.Result.ToString().ToLowerInvariant()
+            ),
+            (
+                "alternatives",
+                Json.Array(found.Alternatives, other => Json.Object(("baud", other.Baud), ("parity", other.ParityName)))
+            ),
+            ("frames", found.Frames),
+            ("bytes", found.Bytes),
+            ("message", found.Describe())
+        );
 
     /// <summary>Ends the listening as soon as more of it would tell nothing new.</summary>
     private sealed class Watch(Detector detector, bool mayGiveUp, Action stop) : ITrafficSink
@@ -66,12 +98,18 @@ internal static class DetectCommand
         public void OnIdle(long now)
         {
             _started ??= now;
-            if (detector.IsDone || (mayGiveUp && detector.Verdict.Result switch
-            {
-                DetectionResult.Silent => now - _started > SilenceLimit,
-                DetectionResult.Swapped => detector.HasSwept,
-                _ => false,
-            }))
+            if (
+                detector.IsDone
+                || (
+                    mayGiveUp
+                    && detector.Verdict.Result switch
+                    {
+                        DetectionResult.Silent => now - _started > SilenceLimit,
+                        DetectionResult.Swapped => detector.HasSwept,
+                        _ => false,
+                    }
+                )
+            )
             {
                 stop();
             }

@@ -1,24 +1,30 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
 using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
 
 internal static class MapsCommand
 {
     private static readonly Argument<string> Name = new("MAP") { Description = "A built-in name, or a CSV file" };
-    private static readonly Argument<string[]> Names = new("MAP") { Description = "Built-in names or CSV files; all built-in maps if left out" };
+    private static readonly Argument<string[]> Names = new("MAP")
+    {
+        Description = "Built-in names or CSV files; all built-in maps if left out",
+    };
     private static readonly Argument<string[]> Search = new("SEARCH") { Description = "Part of a name, or an address" };
-    private static readonly Option<string?> Format = Options.Choice("--format", "The default is text", ["text", "jsonl"]);
-    private static readonly Option<long?> Unit = Options.Number("--unit", "The device; by default the busiest one that has no map", 0, 255);
+    private static readonly Option<string?> Format = Options.Choice(
+        "--format",
+        "The default is text",
+        ["text", "jsonl"]
+    );
+    private static readonly Option<long?> Unit = Options.Number(
+        "--unit",
+        "The device; by default the busiest one that has no map",
+        0,
+        255
+    );
 
     public static Command Create()
     {
@@ -28,11 +34,25 @@ internal static class MapsCommand
         Name.HelpName = Name.Name;
         Name.CompletionSources.Add(_ => BuiltInMaps.Names);
         list.SetAction(_ => List());
-        show.SetAction(parsed => Show(new Request(parsed), parsed.GetRequiredValue(Name), string.Join(' ', parsed.GetValue(Search) ?? [])));
-        check.SetAction(parsed => Check(new Request(parsed), parsed.GetValue(Names) is [_, ..] names ? names : [.. BuiltInMaps.Names]));
+        show.SetAction(parsed =>
+            Show(new Request(parsed), parsed.GetRequiredValue(Name), string.Join(' ', parsed.GetValue(Search) ?? []))
+        );
+        check.SetAction(parsed =>
+            Check(new Request(parsed), parsed.GetValue(Names) is [_, ..] names ? names : [.. BuiltInMaps.Names])
+        );
         return new Command("maps", "Work with register maps")
         {
-            list, show, check, Options.Reading("infer", "Draft a CSV map for an unknown device from its traffic", Infer, Unit, Options.Output, Options.Force),
+            list,
+            show,
+            check,
+            Options.Reading(
+                "infer",
+                "Draft a CSV map for an unknown device from its traffic",
+                Infer,
+                Unit,
+                Options.Output,
+                Options.Force
+            ),
         };
     }
 
@@ -40,7 +60,12 @@ internal static class MapsCommand
 
     private static int List()
     {
-        Print(new Grid(["name", ">points", "device"], [.. BuiltInMaps.Devices.Select(map => new[] { map.Name, $"{map.Points.Count}", map.Rules.Title })]));
+        Print(
+            new Grid(
+                ["name", ">points", "device"],
+                [.. BuiltInMaps.Devices.Select(map => new[] { map.Name, $"{map.Points.Count}", map.Rules.Title })]
+            )
+        );
         return Program.Done;
     }
 
@@ -48,30 +73,67 @@ internal static class MapsCommand
     {
         DeviceMap map = new MapLoader(request.Numbering).Load(name);
         Int128? address = search.Length > 0 ? Numbers.Integer(search) : null;
-        Point[] points = [.. Tables.All.SelectMany(map.In).Where(point => point.Mentions(search) || (address >= point.Address && address < point.Range.End))];
+        Point[] points =
+        [
+            .. Tables
+                .All.SelectMany(map.In)
+                .Where(point => point.Mentions(search) || (address >= point.Address && address < point.Range.End)),
+        ];
         if (points.Length == 0)
         {
             Messages.Say($"{map.Name} has no point that matches \"{search}\".");
         }
         else if (request.Get(Format) == "jsonl")
         {
-            Shell.Print(string.Concat(points.Select(point => System.Text.Encoding.UTF8.GetString(
-                new ByteBuffer().Put('{').Put(JsonLines.Describe(point)).Put(",\"type\":"u8).PutJson(point.Type).Put($",\"scale\":{point.Scale}}}\n").Written))));
+            Shell.Print(
+                string.Concat(
+                    points.Select(point =>
+                        System.Text.Encoding.UTF8.GetString(
+                            new ByteBuffer()
+                                .Put('{')
+                                .Put(JsonLines.Describe(point))
+                                .Put(",\"type\":"u8)
+                                .PutJson(point.Type)
+                                .Put($",\"scale\":{point.Scale}}}\n")
+                                .Written
+                        )
+                    )
+                )
+            );
         }
         else
         {
-            Print(new Grid(["table", ">address", "mask", "type", ">scale", "unit", "access", "group", "name"], [.. points.Select(Describe)]));
+            Print(
+                new Grid(
+                    ["table", ">address", "mask", "type", ">scale", "unit", "access", "group", "name"],
+                    [.. points.Select(Describe)]
+                )
+            );
         }
 
         return Program.Done;
     }
 
     private static string[] Describe(Point point) =>
-    [
-        point.Table.Name(), $"{point.Address}", point.RegisterMask == 0 ? "" : $"0x{point.RegisterMask:X4}", point.Type, point.Scale == 1 ? "" : $"{point.Scale}",
-        point.Unit, point.Access switch { Access.Read => "r", Access.Write => "w", Access.ReadWrite => "rw", _ => "" }, point.Group,
-        point.Name + (point.Alias.Length > 0 ? $" ({point.Alias})" : "") + (point.Tags == Tags.None ? "" : $"  [{point.Tags.ToString().ToLowerInvariant()}]"),
-    ];
+        [
+            point.Table.Name(),
+            $"{point.Address}",
+            point.RegisterMask == 0 ? "" : $"0x{point.RegisterMask:X4}",
+            point.Type,
+            point.Scale == 1 ? "" : $"{point.Scale}",
+            point.Unit,
+            point.Access switch
+            {
+                Access.Read => "r",
+                Access.Write => "w",
+                Access.ReadWrite => "rw",
+                _ => "",
+            },
+            point.Group,
+            point.Name
+                + (point.Alias.Length > 0 ? $" ({point.Alias})" : "")
+                + (point.Tags == Tags.None ? "" : $"  [{point.Tags.ToString().ToLowerInvariant()}]"),
+        ];
 
     private static int Check(Request request, string[] names)
     {
@@ -79,7 +141,8 @@ internal static class MapsCommand
         foreach (string name in names)
         {
             (DeviceMap map, List<string> problems) = MapCheck.Run(name, request.Numbering);
-            string summary = $"{name}: {Wording.Count(map.Points.Count, "point")}, {(problems.Count == 0 ? "no problems" : Wording.Count(problems.Count, "problem"))}";
+            string summary =
+                $"{name}: {Wording.Count(map.Points.Count, "point")}, {(problems.Count == 0 ? "no problems" : Wording.Count(problems.Count, "problem"))}";
             Shell.Print(string.Concat(problems.Append(summary).Select(line => Wording.Printable(line) + "\n")));
             status = problems.Count > 0 ? Program.FoundErrors : status;
         }
@@ -93,14 +156,27 @@ internal static class MapsCommand
         using Session session = request.Open(mustEnd: true);
         var samples = new Maps.Inference.Samples();
         new Commentary(session).Run(samples);
-        var heard = samples.ByUnit.OrderBy(unit => session.Context.Maps.Of(unit.Key) is not null)
-            .ThenByDescending(unit => unit.Sum(series => series.Count * series.Range.Count)).ToArray();
-        string units = heard.Length == 0 ? "" : $"Units with data: {Wording.List(heard.Select(unit => unit.Key).Order().Take(32), "and")}.";
+        var heard = samples
+            .ByUnit.OrderBy(unit => session.Context.Maps.Of(unit.Key) is not null)
+            .ThenByDescending(unit => unit.Sum(series => series.Count * series.Range.Count))
+            .ToArray();
+        string units =
+            heard.Length == 0
+                ? ""
+                : $"Units with data: {Wording.List(heard.Select(unit => unit.Key).Order().Take(32), "and")}.";
         long? wanted = request.Get(Unit);
         var chosen = heard.FirstOrDefault(unit => wanted is null || unit.Key.Unit == wanted)
-            ?? throw new InputException($"{session.Info.Name}: no answered read or write{(wanted is null ? "" : $" of unit {wanted}")} to draft a map from. {units}".TrimEnd());
-        Messages.Say($"drafted for unit {chosen.Key}. Names, scales and units are yours to fill in.{(heard.Length > 1 && wanted is null ? $" {units} --unit picks one." : "")}");
-        Shell.Deliver(System.Text.Encoding.UTF8.GetString(Maps.Inference.MapDraft.Write([.. chosen]).Written), request.Get(Options.Output), request.Force);
+            ?? throw new InputException(
+                $"{session.Info.Name}: no answered read or write{(wanted is null ? "" : $" of unit {wanted}")} to draft a map from. {units}".TrimEnd()
+            );
+        Messages.Say(
+            $"drafted for unit {chosen.Key}. Names, scales and units are yours to fill in.{(heard.Length > 1 && wanted is null ? $" {units} --unit picks one." : "")}"
+        );
+        Shell.Deliver(
+            System.Text.Encoding.UTF8.GetString(Maps.Inference.MapDraft.Write([.. chosen]).Written),
+            request.Get(Options.Output),
+            request.Force
+        );
         return Program.Done;
     }
 }

@@ -1,13 +1,5 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
@@ -29,7 +21,10 @@ internal static class PortsCommand
             Messages.Say("no serial ports found. Plug the adapter in, or try \"sniffer view demo\".");
         }
 
-        var grid = new Grid(["", "", ""], [.. ports.Select(port => new[] { port.Name, port.Description, port.StableName ?? "" })]);
+        var grid = new Grid(
+            ["", "", ""],
+            [.. ports.Select(port => new[] { port.Name, port.Description, port.StableName ?? "" })]
+        );
         Shell.Print(string.Concat(grid.Align().Skip(1).Select(line => line + "\n")));
         return Program.Done;
     }

@@ -1,12 +1,5 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
 using Sniffer.Viewer;
 
@@ -14,14 +7,24 @@ namespace Sniffer.Cli.Commands;
 
 internal static class ViewCommand
 {
-    public static Command Create() => Options.Reading("view", "The viewer. Without a terminal it prints as decode does", Run, Options.Write, Options.Filter, Options.Force);
+    public static Command Create() =>
+        Options.Reading(
+            "view",
+            "The viewer. Without a terminal it prints as decode does",
+            Run,
+            Options.Write,
+            Options.Filter,
+            Options.Force
+        );
 
     private static int Run(Request request)
     {
         Recording? recording = request.Get(Options.Write) is null ? null : new Recording(request);
         if (recording is { IsStream: true })
         {
-            throw new InputException("view needs standard output itself. Name a file after -w, or use \"sniffer capture\".");
+            throw new InputException(
+                "view needs standard output itself. Name a file after -w, or use \"sniffer capture\"."
+            );
         }
 
         if (!Shell.IsInteractive)
@@ -30,7 +33,12 @@ internal static class ViewCommand
         }
 
         Destination? destination = null;
-        var options = new ViewOptions { Filter = request.Filter, Numbering = request.Numbering, FilesInUse = recording is null ? [] : [recording.Path] };
+        var options = new ViewOptions
+        {
+            Filter = request.Filter,
+            Numbering = request.Numbering,
+            FilesInUse = recording is null ? [] : [recording.Path],
+        };
         var viewer = new ViewerApp(Open, options) { HasColour = Shell.HasColour };
         try
         {

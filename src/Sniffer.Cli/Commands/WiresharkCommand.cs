@@ -1,13 +1,6 @@
 using System.CommandLine;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 using Sniffer.Sources.Ports;
 
 namespace Sniffer.Cli.Commands;
@@ -16,14 +9,26 @@ internal static class WiresharkCommand
 {
     private const string Signature = "Made by sniffer wireshark install";
 
-    private static readonly Option<string?> Folder = Options.Text("--dir", "The extcap folder, if not the one that Wireshark names", "FOLDER");
+    private static readonly Option<string?> Folder = Options.Text(
+        "--dir",
+        "The extcap folder, if not the one that Wireshark names",
+        "FOLDER"
+    );
 
     public static Command Create()
     {
-        var install = new Command("install", "Put serial ports and the demo into Wireshark's interface list") { Folder, Options.Force };
+        var install = new Command("install", "Put serial ports and the demo into Wireshark's interface list")
+        {
+            Folder,
+            Options.Force,
+        };
         var lua = new Command("lua", "Write a Lua dissector that shows the maps' values in Wireshark")
         {
-            Options.Maps, Options.Site, Options.Numbering, Options.Output, Options.Force,
+            Options.Maps,
+            Options.Site,
+            Options.Numbering,
+            Options.Output,
+            Options.Force,
         };
         install.SetAction(parsed => Install(new Request(parsed)));
         lua.SetAction(parsed => Lua(new Request(parsed)));
@@ -34,7 +39,10 @@ internal static class WiresharkCommand
     {
         request.CheckOutput(request.Get(Options.Output));
         (int Unit, DeviceMap Map)[] units = [.. request.CreateMaps().Given];
-        string lua = units.Length > 0 ? Formats.Lua.LuaDissector.Write(units) : throw new InputException("name the units' maps with --map UNIT=MAP or --site FILE.");
+        string lua =
+            units.Length > 0
+                ? Formats.Lua.LuaDissector.Write(units)
+                : throw new InputException("name the units' maps with --map UNIT=MAP or --site FILE.");
         Shell.Deliver(lua, request.Get(Options.Output), request.Force);
         return Program.Done;
     }
@@ -43,8 +51,13 @@ internal static class WiresharkCommand
     {
         // Under "dotnet sniffer.dll" the process is the host, and the program is its argument.
         string host = Environment.ProcessPath!;
-        string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, Path.Combine(AppContext.BaseDirectory, "sniffer.dll")] : [host];
-        string runtime = Environment.GetEnvironmentVariable("DOTNET_ROOT") is { Length: > 0 } root ? $"export DOTNET_ROOT={Quote(root)}\n" : "";
+        string[] program =
+            Path.GetFileNameWithoutExtension(host) == "dotnet"
+                ? [host, Path.Combine(AppContext.BaseDirectory, "sniffer.dll")]
+                : [host];
+        string runtime = Environment.GetEnvironmentVariable("DOTNET_ROOT") is { Length: > 0 } root
+            ? $"export DOTNET_ROOT={Quote(root)}\n"
+            : "";
         string script = OperatingSystem.IsWindows()
             ? $"@echo off\r\nrem {Signature}\r\n{string.Join(' ', program.Select(part => $"\"{part}\""))} %*\r\n"
             : $"#!/bin/sh\n# {Signature}\n{runtime}exec {string.Join(' ', program.Select(Quote))} \"$@\"\n";
@@ -54,11 +67,20 @@ internal static class WiresharkCommand
             try
             {
                 Directory.CreateDirectory(folder);
-                bool isOurs = File.Exists(path) && !PortPaths.IsSpecial(path) && File.ReadLines(path).Take(2).Any(line => line.Contains(Signature, StringComparison.Ordinal));
+                bool isOurs =
+                    File.Exists(path)
+                    && !PortPaths.IsSpecial(path)
+                    && File.ReadLines(path).Take(2).Any(line => line.Contains(Signature, StringComparison.Ordinal));
                 OutputFile.Write(path, request.Force || isOurs, System.Text.Encoding.UTF8.GetBytes(script));
                 if (!OperatingSystem.IsWindows())
                 {
-                    File.SetUnixFileMode(path, File.GetUnixFileMode(path) | UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute);
+                    File.SetUnixFileMode(
+                        path,
+                        File.GetUnixFileMode(path)
+                            | UnixFileMode.UserExecute
+                            | UnixFileMode.GroupExecute
+                            | UnixFileMode.OtherExecute
+                    );
                 }
             }
             catch (Exception failure) when (InputException.IsFileFailure(failure))
@@ -81,8 +103,19 @@ internal static class WiresharkCommand
         try
         {
             using var tshark = System.Diagnostics.Process.Start(
-                new System.Diagnostics.ProcessStartInfo("tshark", "-G folders") { RedirectStandardOutput = true, RedirectStandardError = true })!;
-            if (tshark.StandardOutput.ReadToEnd().Split('\n').FirstOrDefault(line => line.StartsWith("Personal Extcap", StringComparison.OrdinalIgnoreCase)) is { } found)
+                new System.Diagnostics.ProcessStartInfo("tshark", "-G folders")
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
+            if (
+                tshark
+                    .StandardOutput.ReadToEnd()
+                    .Split('\n')
+                    .FirstOrDefault(line => line.StartsWith("Personal Extcap", StringComparison.OrdinalIgnoreCase)) is
+                { } found
+            )
             {
                 return [found.Split(':', 2)[^1].Trim()];
             }
@@ -92,10 +125,26 @@ internal static class WiresharkCommand
             // It is not on the path.
         }
 
-        string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
-        string settings = Environment.GetEnvironmentVariable("XDG_CONFIG_HOME") is { Length: > 0 } set ? set : Path.Combine(home, ".config");
+        string home = Environment.GetFolderPath(
+            Environment.SpecialFolder.UserProfile,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
+        string settings = Environment.GetEnvironmentVariable("XDG_CONFIG_HOME") is { Length: > 0 } set
+            ? set
+            : Path.Combine(home, ".config");
         return OperatingSystem.IsWindows()
-            ? [Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData), "Wireshark", "extcap")]
-            : [Path.Combine(settings, "wireshark", "extcap"), Path.Combine(home, ".local", "lib", "wireshark", "extcap")];
+            ?
+            [
+                Path.Combine(
+                    Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData),
+                    "Wireshark",
+                    "extcap"
+                ),
+            ]
+            :
+            [
+                Path.Combine(settings, "wireshark", "extcap"),
+                Path.Combine(home, ".local", "lib", "wireshark", "extcap"),
+            ];
     }
 }

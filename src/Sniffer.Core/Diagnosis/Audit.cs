@@ -16,13 +16,34 @@ internal sealed class Audit : ITrafficSink
 
     public Audit(Context context)
     {
-        (Context, Bus, Master) = (context, new BusStatistics(context.Source), new MasterProfile(context.Maps, context.Source.IsTimed));
+        (Context, Bus, Master) = (
+            context,
+            new BusStatistics(context.Source),
+            new MasterProfile(context.Maps, context.Source.IsTimed)
+        );
         _rules =
         [
-            new WrongLineSettings(), new OneDirection(), new SecondMaster(context.Source.IsTimed), new DuplicateAddress(), new Corruption(),
-            new ClippedTail(), new TurnaroundGlitch(), new ForeignTraffic(), new Echo(), new MissingReplies(), new LateResponse(),
-            new ResponseMismatch(), new ShortGap(context.Source), new BusSaturated(), new IllegalRequest(), new MapMisfits(),
-            new IgnoredException(), new CommandNotReset(context.Maps), new ControlCommand(context.Maps), new LongResponse(), new MergeableReads(),
+            new WrongLineSettings(),
+            new OneDirection(),
+            new SecondMaster(context.Source.IsTimed),
+            new DuplicateAddress(),
+            new Corruption(),
+            new ClippedTail(),
+            new TurnaroundGlitch(),
+            new ForeignTraffic(),
+            new Echo(),
+            new MissingReplies(),
+            new LateResponse(),
+            new ResponseMismatch(),
+            new ShortGap(context.Source),
+            new BusSaturated(),
+            new IllegalRequest(),
+            new MapMisfits(),
+            new IgnoredException(),
+            new CommandNotReset(context.Maps),
+            new ControlCommand(context.Maps),
+            new LongResponse(),
+            new MergeableReads(),
         ];
         _watchers = new FanOut([.. _rules.OfType<ITrafficSink>()]);
     }
@@ -72,7 +93,8 @@ internal sealed class Audit : ITrafficSink
 
     public void OnTransaction(Transaction transaction)
     {
-        Outcome outcome = transaction.Outcome == Outcome.Unanswered && Damage.HeardReply ? Outcome.DamagedReply : transaction.Outcome;
+        Outcome outcome =
+            transaction.Outcome == Outcome.Unanswered && Damage.HeardReply ? Outcome.DamagedReply : transaction.Outcome;
         UnitStatistics unit = Units[UnitKey.Of(transaction.Request)];
         unit.Requests++;
         unit.Retries += transaction.Request.Facts.RetryOf > 0 ? 1 : 0;
@@ -122,7 +144,11 @@ internal sealed class Audit : ITrafficSink
 
     private static void CountReply(UnitStatistics unit, Frame reply)
     {
-        (unit.Replies, unit.ReplyBytes, unit.LastReply) = (unit.Replies + 1, unit.ReplyBytes + reply.Length, reply.Facts.Start);
+        (unit.Replies, unit.ReplyBytes, unit.LastReply) = (
+            unit.Replies + 1,
+            unit.ReplyBytes + reply.Length,
+            reply.Facts.Start
+        );
         if (reply.Message.Exception is { } code)
         {
             unit.Exceptions[code] = unit.Exceptions.GetValueOrDefault(code) + 1;

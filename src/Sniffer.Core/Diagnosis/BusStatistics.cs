@@ -21,7 +21,10 @@ internal sealed class TimeSlices
         Width = Math.Max(Width, narrowest);
         while (position >= Width * MostSlices && Width < Nanos.Latest / MostSlices)
         {
-            (long, long)[] merged = [.. _slices.Chunk(2).Select(pair => (pair.Sum(slice => slice.Records), pair.Sum(slice => slice.Errors)))];
+            (long, long)[] merged =
+            [
+                .. _slices.Chunk(2).Select(pair => (pair.Sum(slice => slice.Records), pair.Sum(slice => slice.Errors))),
+            ];
             _slices.Clear();
             _slices.AddRange(merged);
             Width *= 2;
@@ -81,8 +84,13 @@ internal sealed class BusStatistics(SourceInfo source)
     public double ErrorRate => Records == 0 ? 0 : (Damaged + Noise) / (double)Records;
 
     /// <summary>The share of the time that bytes were on the wire. Null if unknown, or if they came faster than a wire allows.</summary>
-    public double? Load => CharacterTime > 0 && Duration > 0 && source.Medium != Medium.Network
-        && (double)Bytes * CharacterTime / Duration is var load and < 0.999 ? load : null;
+    public double? Load =>
+        CharacterTime > 0
+        && Duration > 0
+        && source.Medium != Medium.Network
+        && (double)Bytes * CharacterTime / Duration is var load and < 0.999
+            ? load
+            : null;
 
     public void Add(Frame frame)
     {
@@ -90,7 +98,12 @@ internal sealed class BusStatistics(SourceInfo source)
         Records++;
         _byStatus[(int)facts.Status]++;
         Bytes += frame.Length;
-        ReadableBytes += frame.IsOk || facts.Hint.Kind is HintKind.BitFlipped or HintKind.ByteMissing || facts.Hint.IsAtTail(frame.Length) ? frame.Length : 0;
+        ReadableBytes +=
+            frame.IsOk
+            || facts.Hint.Kind is HintKind.BitFlipped or HintKind.ByteMissing
+            || facts.Hint.IsAtTail(frame.Length)
+                ? frame.Length
+                : 0;
         BytesWithLineErrors += frame.ByteErrors.Length - frame.ByteErrors.Count(LineError.None);
         bool stepsBack = facts.End < _lastEnd - Framer.LongestStepBack;
         long from = stepsBack ? facts.Start : _lastEnd ?? facts.Start;

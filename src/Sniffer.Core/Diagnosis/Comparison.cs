@@ -30,18 +30,33 @@ internal static class Comparison
     /// <summary>A time has changed if it is off by this share, and by more than the clocks can be wrong.</summary>
     private const double Notable = 0.2;
 
-    public static List<Change> Of(Audit before, Audit after) => [.. Findings(before, after), .. Figures(before, after), .. Polls(before, after)];
+    public static List<Change> Of(Audit before, Audit after) =>
+        [.. Findings(before, after), .. Figures(before, after), .. Polls(before, after)];
 
     private static IEnumerable<Change> Findings(Audit before, Audit after)
     {
-        Finding[] old = [.. before.Findings()], now = [.. after.Findings()];
-        foreach ((string code, UnitKey? unit) in old.Concat(now).Select(finding => (finding.Code, finding.Unit)).Distinct())
+        Finding[] old = [.. before.Findings()],
+            now = [.. after.Findings()];
+        foreach (
+            (string code, UnitKey? unit) in old.Concat(now).Select(finding => (finding.Code, finding.Unit)).Distinct()
+        )
         {
-            string? was = Rate(old), @is = Rate(now);
-            yield return new(was is null ? "new" : @is is null ? "gone" : "remains", code, unit, was, @is);
+            string? was = Rate(old),
+                @is = Rate(now);
+            yield return new(
+                was is null ? "new"
+                    : @is is null ? "gone"
+                    : "remains",
+                code,
+                unit,
+                was,
+                @is
+            );
 
             string? Rate(Finding[] findings) =>
-                findings.FirstOrDefault(finding => finding.Code == code && finding.Unit == unit) is { } found ? Wording.Percent(found.Rate) : null;
+                findings.FirstOrDefault(finding => finding.Code == code && finding.Unit == unit) is { } found
+                    ? Wording.Percent(found.Rate)
+                    : null;
         }
     }
 
@@ -55,14 +70,29 @@ internal static class Comparison
             Share("load", null, before.Bus.Load, after.Bus.Load),
             Time("cycle time", null, before.Master.CycleTime, after.Master.CycleTime, blur),
             Time("timeout", null, before.Master.Timeout, after.Master.Timeout, blur),
-            Differs("retries", null, before.Master.Retries?.ToString(provider: null), after.Master.Retries?.ToString(provider: null)),
+            Differs(
+                "retries",
+                null,
+                before.Master.Retries?.ToString(provider: null),
+                after.Master.Retries?.ToString(provider: null)
+            ),
         ];
         foreach ((UnitKey unit, UnitStatistics now) in after.Devices)
         {
             if (before.Units.Find(unit) is { Requests: > 0 } old && now.Requests > 0)
             {
-                changes.Add(Share("unanswered", unit, old.Timeouts / (double)old.Requests, now.Timeouts / (double)now.Requests));
-                changes.Add(Time("median latency", unit, old.Latency.Count > 0 ? old.Latency.Median : null, now.Latency.Count > 0 ? now.Latency.Median : null, blur));
+                changes.Add(
+                    Share("unanswered", unit, old.Timeouts / (double)old.Requests, now.Timeouts / (double)now.Requests)
+                );
+                changes.Add(
+                    Time(
+                        "median latency",
+                        unit,
+                        old.Latency.Count > 0 ? old.Latency.Median : null,
+                        now.Latency.Count > 0 ? now.Latency.Median : null,
+                        blur
+                    )
+                );
             }
         }
 
@@ -71,7 +101,8 @@ internal static class Comparison
 
     private static IEnumerable<Change> Polls(Audit before, Audit after)
     {
-        Dictionary<PollKey, Poll> old = before.Master.Polls.ToDictionary(poll => poll.Key), now = after.Master.Polls.ToDictionary(poll => poll.Key);
+        Dictionary<PollKey, Poll> old = before.Master.Polls.ToDictionary(poll => poll.Key),
+            now = after.Master.Polls.ToDictionary(poll => poll.Key);
         foreach (PollKey key in old.Keys.Union(now.Keys))
         {
             (Poll? was, Poll? @is) = (old.GetValueOrDefault(key), now.GetValueOrDefault(key));
@@ -79,19 +110,45 @@ internal static class Comparison
             // A slow poll may simply not have come round in a short capture.
             if (was is null || @is is null)
             {
-                if (!((was ?? @is)!.Period > (was is null ? before : after).Bus.Duration && before.Context.Source.IsTimed && after.Context.Source.IsTimed))
+                if (
+                    !(
+                        (was ?? @is)!.Period > (was is null ? before : after).Bus.Duration
+                        && before.Context.Source.IsTimed
+                        && after.Context.Source.IsTimed
+                    )
+                )
                 {
-                    yield return new(was is null ? "poll-added" : "poll-removed", $"{key}", key.Unit, Describe(was), Describe(@is));
+                    yield return new(
+                        was is null ? "poll-added" : "poll-removed",
+                        $"{key}",
+                        key.Unit,
+                        Describe(was),
+                        Describe(@is)
+                    );
                 }
             }
-            else if (Time($"{key}, period", key.Unit, was.Period, @is.Period, 2 * Math.Max(was.Jitter ?? 0, @is.Jitter ?? 0)) is { } change)
+            else if (
+                Time(
+                    $"{key}, period",
+                    key.Unit,
+                    was.Period,
+                    @is.Period,
+                    2 * Math.Max(was.Jitter ?? 0, @is.Jitter ?? 0)
+                ) is
+                { } change
+            )
             {
-                yield return change with { Kind = "poll-period" };
+                yield return change with
+                {
+                    Kind = "poll-period",
+                };
             }
         }
 
         static string? Describe(Poll? poll) =>
-            poll is null ? null : poll.Period is { } period ? $"every {Nanos.Describe(period)}" : Wording.Count(poll.Sent.Count, "time");
+            poll is null ? null
+            : poll.Period is { } period ? $"every {Nanos.Describe(period)}"
+            : Wording.Count(poll.Sent.Count, "time");
     }
 
     private static Change? Differs(string subject, UnitKey? unit, string? before, string? after) =>

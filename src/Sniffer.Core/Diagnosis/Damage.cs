@@ -27,8 +27,12 @@ internal sealed class Harm
     public bool IsClipped => Tails.Count >= 3 && Tails.Count >= (0.25 * Hits.Count) + (2 * Math.Sqrt(Hits.Count)) + 1;
 
     /// <summary>Two senders at once garble many bytes, and the later one ends later. Interference does neither as a rule.</summary>
-    public bool Collides(long requests) => Hits.Count >= 3 && (Overlong >= 3 && Overlong * 3 >= Hits.Count
-        || (Simple * 3 < Hits.Count && (Extra.Count >= 2 || Hits.Count * 4 >= requests * 3)));
+    public bool Collides(long requests) =>
+        Hits.Count >= 3
+        && (
+            Overlong >= 3 && Overlong * 3 >= Hits.Count
+            || (Simple * 3 < Hits.Count && (Extra.Count >= 2 || Hits.Count * 4 >= requests * 3))
+        );
 }
 
 /// <summary>Sorts what lies between intact frames, and puts it down to a sender where it can.</summary>
@@ -39,7 +43,8 @@ internal sealed class Damage
     private readonly List<Frame> _pending = [];
     private readonly Stack<Frame> _spare = [];
     private FrameFacts? _before;
-    private int _expected, _pendingBytes;
+    private int _expected,
+        _pendingBytes;
 
     public Harm Master { get; } = new();
 
@@ -79,9 +84,12 @@ internal sealed class Damage
 
         _before = frame.Facts;
         Message message = frame.Message;
-        _expected = message is { Role: Role.Request, ExpectsReply: true } && frame.Facts.Mode == Mode.Rtu
-            ? Reply.LengthFor(message) is > 0 and int length ? length + Crc.Length : int.MaxValue
-            : 0;
+        _expected =
+            message is { Role: Role.Request, ExpectsReply: true } && frame.Facts.Mode == Mode.Rtu
+                ? Reply.LengthFor(message) is > 0 and int length
+                    ? length + Crc.Length
+                    : int.MaxValue
+                : 0;
         if (frame.Facts.IsDuplicate)
         {
             Units[UnitKey.Of(frame)].Extra.Add(frame);
@@ -102,12 +110,17 @@ internal sealed class Damage
         (_before, _expected) = (null, 0);
     }
 
-    private static bool IsStray(Frame frame) => !frame.IsDamaged && (frame.Length <= LongestStray || Stray.AreAll(frame.Bytes));
+    private static bool IsStray(Frame frame) =>
+        !frame.IsDamaged && (frame.Length <= LongestStray || Stray.AreAll(frame.Bytes));
 
     /// <summary>Drops the rest of a frame whose start was missed: what comes before the first silence, up to a frame's length.</summary>
     private void Skip(int first)
     {
-        for (int bytes = 0; first > 0 && _pending is [var head, ..] && (bytes += head.Length) < Frame.MaxLength; first++)
+        for (
+            int bytes = 0;
+            first > 0 && _pending is [var head, ..] && (bytes += head.Length) < Frame.MaxLength;
+            first++
+        )
         {
             if (first > 1 && head.Facts.Hint.Kind == HintKind.BitFlipped)
             {
@@ -122,7 +135,8 @@ internal sealed class Damage
     /// <summary>How many records, from this one on, are one garbled reply to the request before them.</summary>
     private int ReplyAttempt(int from)
     {
-        int end = from, bytes = 0;
+        int end = from,
+            bytes = 0;
         bool recognised = false;
         for (; end < _pending.Count && _pending[end].Facts.Role != Role.Request; end++)
         {
@@ -151,7 +165,10 @@ internal sealed class Damage
             }
             else if (junk.IsDamaged && junk.Facts.Unit is not null)
             {
-                bool isExtra = junk.Facts.Unit == _before?.Unit && (answered || _before?.Request > 0) && _pending.Take(at).All(IsStray);
+                bool isExtra =
+                    junk.Facts.Unit == _before?.Unit
+                    && (answered || _before?.Request > 0)
+                    && _pending.Take(at).All(IsStray);
                 (isExtra ? Units[UnitKey.Of(junk)].Extra : null)?.Add(junk);
                 Add(Units[UnitKey.Of(junk)], junk, whole: !isExtra || junk.Facts.Hint.Kind != HintKind.None);
             }
@@ -169,7 +186,8 @@ internal sealed class Damage
     private void AddReply(int count, Frame? after)
     {
         Frame? first = null;
-        int bytes = 0, parts = 0;
+        int bytes = 0,
+            parts = 0;
         for (int at = 0; at < count; at++)
         {
             if (IsStray(_pending[at]) && (first is null || Stray.AreAll(_pending[at].Bytes)))
@@ -198,9 +216,11 @@ internal sealed class Damage
     private void AddNoise(int at, Frame? after)
     {
         Frame noise = _pending[at];
-        Frame? previous = at > 0 ? _pending[at - 1] : null, next = at + 1 < _pending.Count ? _pending[at + 1] : after;
+        Frame? previous = at > 0 ? _pending[at - 1] : null,
+            next = at + 1 < _pending.Count ? _pending[at + 1] : after;
         long near = (2 * LineSettings.FrameGap(noise.Facts.CharacterTime)) + noise.Facts.Resolution;
-        bool follows = !(noise.Facts.Gap > near), precedes = !(next?.Facts.Gap > near);
+        bool follows = !(noise.Facts.Gap > near),
+            precedes = !(next?.Facts.Gap > near);
         if (previous is not null && follows && !IsStray(previous) && !Stray.AreAll(noise.Bytes))
         {
             // It is the rest of what has been counted.

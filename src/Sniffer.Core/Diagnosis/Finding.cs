@@ -31,7 +31,9 @@ internal sealed record Finding(string Code, Severity Severity, Tally Evidence, l
 
     /// <summary>Once may be chance, and is only noted. From a share of <paramref name="serious"/> it is an error.</summary>
     public static Severity Grade(long count, long chances, double serious) =>
-        count < 2 ? Severity.Info : count >= 3 && count >= serious * chances ? Severity.Error : Severity.Warning;
+        count < 2 ? Severity.Info
+        : count >= 3 && count >= serious * chances ? Severity.Error
+        : Severity.Warning;
 }
 
 /// <summary>Looks for one kind of fault. A rule that needs to see the traffic itself is also an <see cref="ITrafficSink"/>.</summary>

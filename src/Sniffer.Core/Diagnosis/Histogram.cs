@@ -5,14 +5,15 @@ namespace Sniffer.Diagnosis;
 /// <summary>The spread of any number of intervals, in little memory. Quantiles are right to within 1%.</summary>
 internal sealed class Histogram
 {
-    private const int StepBits = 6, Steps = 1 << StepBits;
+    private const int StepBits = 6,
+        Steps = 1 << StepBits;
 
     // A row for each power of two of microseconds, made when first needed.
     private readonly uint[]?[] _rows = new uint[]?[64 - StepBits];
 
     /// <summary>The upper ends of the bars that reports draw.</summary>
     public static IReadOnlyList<long> Bars { get; } =
-        [.. ((int[])[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000]).Select(ms => ms * Nanos.Millisecond), long.MaxValue];
+    [.. ((int[])[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000]).Select(ms => ms * Nanos.Millisecond), long.MaxValue];
 
     public long Count { get; private set; }
 
@@ -22,7 +23,8 @@ internal sealed class Histogram
 
     public long Median => Quantile(0.5);
 
-    public static string BarLabel(int bar) => bar == Bars.Count - 1 ? $"≥{Nanos.Describe(Bars[^2])}" : $"<{Nanos.Describe(Bars[bar])}";
+    public static string BarLabel(int bar) =>
+        bar == Bars.Count - 1 ? $"≥{Nanos.Describe(Bars[^2])}" : $"<{Nanos.Describe(Bars[bar])}";
 
     public void Add(long nanos)
     {
@@ -37,7 +39,9 @@ internal sealed class Histogram
     public long Quantile(double share)
     {
         long seen = 0;
-        return Count == 0 ? 0 : Math.Clamp(Cells().FirstOrDefault(cell => (seen += cell.Count) >= share * Count).Middle, Min, Max);
+        return Count == 0
+            ? 0
+            : Math.Clamp(Cells().FirstOrDefault(cell => (seen += cell.Count) >= share * Count).Middle, Min, Max);
     }
 
     /// <summary>The counts under each of <see cref="Bars"/>.</summary>
@@ -60,7 +64,10 @@ internal sealed class Histogram
             {
                 if (counts[step] > 0)
                 {
-                    yield return (row == 0 ? step * 1000L : ((2L * (Steps + step)) + 1 << (row - 1)) * 500, counts[step]);
+                    yield return (
+                        row == 0 ? step * 1000L : ((2L * (Steps + step)) + 1 << (row - 1)) * 500,
+                        counts[step]
+                    );
                 }
             }
         }

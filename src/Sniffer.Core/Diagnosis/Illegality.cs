@@ -19,7 +19,9 @@ internal static class Illegality
             Violation.AddressOverflow => "a range that runs past address 65535",
             Violation.Length => "a length that does not fit the function",
             _ when onSerialLine && message.Unit > Limits.MaxUnit => "a unit number above 247",
-            _ when onSerialLine && message is { Unit: Limits.Broadcast, Function: { Reads: true } or { Writes: false, Code: not 8 } } =>
+            _ when onSerialLine
+                    && message
+                        is { Unit: Limits.Broadcast, Function: { Reads: true } or { Writes: false, Code: not 8 } } =>
                 "a read sent as a broadcast",
             _ => null,
         };

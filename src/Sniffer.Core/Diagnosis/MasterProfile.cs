@@ -7,12 +7,20 @@ using Sniffer.Protocol;
 namespace Sniffer.Diagnosis;
 
 /// <summary>What makes two requests the same poll. The data of a write is no part of it.</summary>
-internal readonly record struct PollKey(UnitKey Unit, int Function, AddressRange? Range, AddressRange? Written, int? SubFunction)
+internal readonly record struct PollKey(
+    UnitKey Unit,
+    int Function,
+    AddressRange? Range,
+    AddressRange? Written,
+    int? SubFunction
+)
 {
-    public override int GetHashCode() => (((Unit.GetHashCode() * 131) + Function) * 65599) + ((Range?.Address ?? 0) * 127) + (Range?.Count ?? 0);
+    public override int GetHashCode() =>
+        (((Unit.GetHashCode() * 131) + Function) * 65599) + ((Range?.Address ?? 0) * 127) + (Range?.Count ?? 0);
 
     /// <summary>"function 4 at 20100-20107".</summary>
-    public override string ToString() => $"function {Function}{(SubFunction is { } sub ? $"/{sub}" : "")}{(Range is { } range ? $" at {range}" : "")}";
+    public override string ToString() =>
+        $"function {Function}{(SubFunction is { } sub ? $"/{sub}" : "")}{(Range is { } range ? $" at {range}" : "")}";
 }
 
 /// <summary>One row of the master's poll table.</summary>
@@ -51,7 +59,8 @@ internal sealed class Poll
     public long? Period => _periods.Count > 0 && _periods.Quantile(0.5) is > 0 and long period ? period : null;
 
     /// <summary>Half the width of the range that holds the middle 80% of those times.</summary>
-    public long? Jitter => _periods.Count > 1 && Period is not null ? (_periods.Quantile(0.9) - _periods.Quantile(0.1)) / 2 : null;
+    public long? Jitter =>
+        _periods.Count > 1 && Period is not null ? (_periods.Quantile(0.9) - _periods.Quantile(0.1)) / 2 : null;
 
     public bool IsWrite => Function.Find(Key.Function) is { Writes: true };
 
@@ -72,7 +81,8 @@ internal sealed record Write(long Number, long Time, PollKey Key, string Meaning
 /// <summary>The master's configuration, rebuilt from what it does.</summary>
 internal sealed class MasterProfile(UnitMaps maps, bool isTimed)
 {
-    public const int MostWrites = 10_000, MostPolls = 8192;
+    public const int MostWrites = 10_000,
+        MostPolls = 8192;
 
     private readonly Ledger<PollKey, Poll> _polls = new(MostPolls);
     private readonly long[] _retryRuns = new long[16];
@@ -100,15 +110,25 @@ internal sealed class MasterProfile(UnitMaps maps, bool isTimed)
     public long? Timeout => Waits.Count > 0 ? Waits.Quantile(0.25) : null;
 
     /// <summary>The usual number of retries before it gives up; if it never had to, the most that it has made.</summary>
-    public int? Retries => _retryRuns.Any(runs => runs > 0) ? Array.IndexOf(_retryRuns, _retryRuns.Max()) : MostRetries > 0 ? MostRetries : null;
+    public int? Retries =>
+        _retryRuns.Any(runs => runs > 0) ? Array.IndexOf(_retryRuns, _retryRuns.Max())
+        : MostRetries > 0 ? MostRetries
+        : null;
 
     /// <summary>The period that most requests share.</summary>
     public long? CycleTime
     {
         get
         {
-            (long Period, long Count)[] polls = [.. Polls.Where(poll => poll.Period is not null).Select(poll => (poll.Period!.Value, poll.Sent.Count)).Order()];
-            long half = polls.Sum(poll => poll.Count) / 2, seen = 0;
+            (long Period, long Count)[] polls =
+            [
+                .. Polls
+                    .Where(poll => poll.Period is not null)
+                    .Select(poll => (poll.Period!.Value, poll.Sent.Count))
+                    .Order(),
+            ];
+            long half = polls.Sum(poll => poll.Count) / 2,
+                seen = 0;
             return polls.Length > 0 ? polls.First(poll => (seen += poll.Count) > half).Period : null;
         }
     }
@@ -138,14 +158,29 @@ internal sealed class MasterProfile(UnitMaps maps, bool isTimed)
         AddOutcome(poll, transaction, outcome);
         if (message.Function is { Writes: true } && WriteCount++ < MostWrites)
         {
-            Writes.Add(new Write(request.Facts.Number, request.Facts.Start, KeyOf(request, message), MeaningOf(request), outcome));
+            Writes.Add(
+                new Write(
+                    request.Facts.Number,
+                    request.Facts.Start,
+                    KeyOf(request, message),
+                    MeaningOf(request),
+                    outcome
+                )
+            );
         }
     }
 
     /// <summary>The names that a poll covers, as far as its unit has a map.</summary>
-    public string[] NamesOf(Poll poll) => poll.Key.Range is { } range && maps.Of(poll.Key.Unit)?.Map is { } map
-        ? [.. map.Overlapping(range).Where(point => !point.Has(Tags.Detail)).Select(point => point.Title).Distinct()]
-        : [];
+    public string[] NamesOf(Poll poll) =>
+        poll.Key.Range is { } range && maps.Of(poll.Key.Unit)?.Map is { } map
+            ?
+            [
+                .. map.Overlapping(range)
+                    .Where(point => !point.Has(Tags.Detail))
+                    .Select(point => point.Title)
+                    .Distinct(),
+            ]
+            : [];
 
     private static PollKey KeyOf(Frame request, in Message message) =>
         new(UnitKey.Of(request), message.Code, message.Range, message.WriteRange, message.Word(FieldKind.SubFunction));

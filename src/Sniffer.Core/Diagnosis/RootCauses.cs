@@ -5,15 +5,43 @@ internal static class RootCauses
 {
     private static readonly Link[] Links =
     [
-        new("one-direction", ["silent-unit", "intermittent-unit", "late-response", "second-master", "response-mismatch"]),
-        new("second-master", ["late-response", "silent-unit", "intermittent-unit", "response-mismatch", "short-gap", "duplicate-address"], PerEvent: 2),
+        new(
+            "one-direction",
+            ["silent-unit", "intermittent-unit", "late-response", "second-master", "response-mismatch"]
+        ),
+        new(
+            "second-master",
+            [
+                "late-response",
+                "silent-unit",
+                "intermittent-unit",
+                "response-mismatch",
+                "short-gap",
+                "duplicate-address",
+            ],
+            PerEvent: 2
+        ),
         new("second-master", ["corruption", "unit-corruption"], PerEvent: 1),
-        new("late-response", ["duplicate-address", "response-mismatch", "unit-corruption", "short-gap"], SameUnit: true, PerEvent: 1),
-        new("duplicate-address", ["intermittent-unit", "silent-unit", "short-gap", "response-mismatch", "clipped-tail"], SameUnit: true, PerEvent: 1),
+        new(
+            "late-response",
+            ["duplicate-address", "response-mismatch", "unit-corruption", "short-gap"],
+            SameUnit: true,
+            PerEvent: 1
+        ),
+        new(
+            "duplicate-address",
+            ["intermittent-unit", "silent-unit", "short-gap", "response-mismatch", "clipped-tail"],
+            SameUnit: true,
+            PerEvent: 1
+        ),
         new("echo", ["intermittent-unit"], PerEvent: 0.1),
         new("clipped-tail", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("unit-corruption", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
-        new("corruption", ["response-mismatch", "late-response", "duplicate-address", "turnaround-glitch", "illegal-request"], PerEvent: 0.04),
+        new(
+            "corruption",
+            ["response-mismatch", "late-response", "duplicate-address", "turnaround-glitch", "illegal-request"],
+            PerEvent: 0.04
+        ),
     ];
 
     public static List<Finding> Of(List<Finding> findings)
@@ -23,17 +51,30 @@ internal static class RootCauses
             return [unreadable];
         }
 
-        return [.. findings.Where(symptom => !findings.Any(cause => Links.Any(link => link.Joins(cause, symptom))))
-            .OrderByDescending(finding => finding.Severity).ThenByDescending(finding => finding.Count)];
+        return
+        [
+            .. findings
+                .Where(symptom => !findings.Any(cause => Links.Any(link => link.Joins(cause, symptom))))
+                .OrderByDescending(finding => finding.Severity)
+                .ThenByDescending(finding => finding.Count),
+        ];
     }
 
     /// <param name="Cause">The code of the cause.</param>
     /// <param name="Symptoms">The codes that it brings with it.</param>
     /// <param name="SameUnit">Only on the unit that has the cause.</param>
     /// <param name="PerEvent">The most symptoms that one occurrence explains. More than that are a fault of their own.</param>
-    private sealed record Link(string Cause, string[] Symptoms, bool SameUnit = false, double PerEvent = double.PositiveInfinity)
+    private sealed record Link(
+        string Cause,
+        string[] Symptoms,
+        bool SameUnit = false,
+        double PerEvent = double.PositiveInfinity
+    )
     {
-        public bool Joins(Finding cause, Finding symptom) => cause.Code == Cause && Symptoms.Contains(symptom.Code)
-            && (!SameUnit || cause.Unit == symptom.Unit) && symptom.Count <= cause.Count * PerEvent;
+        public bool Joins(Finding cause, Finding symptom) =>
+            cause.Code == Cause
+            && Symptoms.Contains(symptom.Code)
+            && (!SameUnit || cause.Unit == symptom.Unit)
+            && symptom.Count <= cause.Count * PerEvent;
     }
 }

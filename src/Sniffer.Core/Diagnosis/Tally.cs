@@ -20,13 +20,15 @@ internal sealed class Tally
     public static Tally Sum(params IEnumerable<Tally> tallies)
     {
         Tally[] parts = [.. tallies.Where(tally => tally.Count > 0)];
-        return parts.Length == 0 ? new Tally() : new Tally
-        {
-            Count = parts.Sum(part => part.Count),
-            First = parts.Min(part => part.First),
-            Last = parts.Max(part => part.Last),
-            _frames = [.. parts.SelectMany(part => part.Frames).Distinct().Order().Take(MostSamples)],
-        };
+        return parts.Length == 0
+            ? new Tally()
+            : new Tally
+            {
+                Count = parts.Sum(part => part.Count),
+                First = parts.Min(part => part.First),
+                Last = parts.Max(part => part.Last),
+                _frames = [.. parts.SelectMany(part => part.Frames).Distinct().Order().Take(MostSamples)],
+            };
     }
 
     public void Add(Frame frame)
@@ -39,7 +41,14 @@ internal sealed class Tally
     }
 
     /// <summary>A copy, less the occurrences that something else explains.</summary>
-    public Tally Without(long explained) => new() { Count = Math.Max(0, Count - explained), First = First, Last = Last, _frames = [.. Frames] };
+    public Tally Without(long explained) =>
+        new()
+        {
+            Count = Math.Max(0, Count - explained),
+            First = First,
+            Last = Last,
+            _frames = [.. Frames],
+        };
 }
 
 /// <summary>A table that makes an entry when first asked for it, and stops growing at a limit.</summary>
@@ -56,7 +65,8 @@ internal sealed class Ledger<TKey, TValue>(int limit = Pairing.UnitKey.MostKept)
 
     public IReadOnlyCollection<TValue> Values => _entries.Values;
 
-    public TValue this[TKey key] => _entries.TryGetValue(key, out TValue? value) ? value
+    public TValue this[TKey key] =>
+        _entries.TryGetValue(key, out TValue? value) ? value
         : _entries.Count < limit ? _entries[key] = new TValue()
         : _overflow ??= new TValue();
 

@@ -45,7 +45,8 @@ internal sealed class Filter
 
     public bool Matches(in Subject subject) => _test(subject);
 
-    private Test ParseAny(int depth) => ParseList(() => ParseList(() => ParseTerm(depth), false, "&&", "and"), true, "||", "or");
+    private Test ParseAny(int depth) =>
+        ParseList(() => ParseList(() => ParseTerm(depth), false, "&&", "and"), true, "||", "or");
 
     /// <summary>Terms of which the first to give <paramref name="decisive"/> settles the whole.</summary>
     private Test ParseList(Func<Test> parse, bool decisive, params string[] joints)
@@ -56,18 +57,20 @@ internal sealed class Filter
             tests.Add(parse());
         }
 
-        return tests is [var only] ? only : (in subject) =>
-        {
-            foreach (Test test in tests)
+        return tests is [var only]
+            ? only
+            : (in subject) =>
             {
-                if (test(subject) == decisive)
+                foreach (Test test in tests)
                 {
-                    return decisive;
+                    if (test(subject) == decisive)
+                    {
+                        return decisive;
+                    }
                 }
-            }
 
-            return !decisive;
-        };
+                return !decisive;
+            };
     }
 
     private Test ParseTerm(int depth)
@@ -87,11 +90,18 @@ internal sealed class Filter
         if (token.Is("("))
         {
             Test inner = ParseAny(depth + 1);
-            return _tokens.TryTake(")") ? inner
-                : throw (_tokens.Next.IsEnd ? token.Error("this bracket is never closed.") : _tokens.Next.Error("&&, || or ) is missing before this."));
+            return _tokens.TryTake(")")
+                ? inner
+                : throw (
+                    _tokens.Next.IsEnd
+                        ? token.Error("this bracket is never closed.")
+                        : _tokens.Next.Error("&&, || or ) is missing before this.")
+                );
         }
 
         NeedsOutcome |= token.Is("timeout", "unanswered", "error");
-        return token.IsWord ? Terms.Parse(token, _tokens) : throw token.Error("a field is missing here, such as unit, function or status.");
+        return token.IsWord
+            ? Terms.Parse(token, _tokens)
+            : throw token.Error("a field is missing here, such as unit, function or status.");
     }
 }

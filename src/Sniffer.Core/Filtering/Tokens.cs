@@ -37,11 +37,21 @@ internal sealed partial class Tokens
         foreach (Match match in Pattern().Matches(text))
         {
             Group quoted = match.Groups["quoted"];
-            var token = new Token(quoted.Success ? quoted.Value : match.Value, match.Index, match.Length, quoted.Success);
-            _tokens.Enqueue(!match.Groups["stray"].Success ? token
-                : throw token.Error(token.Text is "\"" or "'" or "“" ? "this quote is never closed."
-                    : token.Text is "&" or "|" ? $"write {token.Text}{token.Text}."
-                    : $"\"{Wording.Printable(token.Text)}\" has no meaning here."));
+            var token = new Token(
+                quoted.Success ? quoted.Value : match.Value,
+                match.Index,
+                match.Length,
+                quoted.Success
+            );
+            _tokens.Enqueue(
+                !match.Groups["stray"].Success
+                    ? token
+                    : throw token.Error(
+                        token.Text is "\"" or "'" or "“" ? "this quote is never closed."
+                        : token.Text is "&" or "|" ? $"write {token.Text}{token.Text}."
+                        : $"\"{Wording.Printable(token.Text)}\" has no meaning here."
+                    )
+            );
         }
     }
 
@@ -51,9 +61,12 @@ internal sealed partial class Tokens
 
     public bool TryTake(params ReadOnlySpan<string> spellings) => Next.Is(spellings) && _tokens.TryDequeue(out _);
 
-    [GeneratedRegex("""
-        "(?<quoted>[^"]*)" | '(?<quoted>[^']*)' | “(?<quoted>[^”]*)”
-        | [\w.][\w.:\-]* | && | \|\| | [=!<>]= | !~ | [=<>~!()] | (?<stray>\S)
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            "(?<quoted>[^"]*)" | '(?<quoted>[^']*)' | “(?<quoted>[^”]*)”
+            | [\w.][\w.:\-]* | && | \|\| | [=!<>]= | !~ | [=<>~!()] | (?<stray>\S)
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Pattern();
 }

@@ -8,7 +8,9 @@ internal sealed class CsvLines : RecordWriter
 {
     public CsvLines(Output output, Context context)
         : base(output, context) =>
-        output.Buffer.Put("n,t,time,status,role,unit,function,exception,address,count,request,latency_ms,registers,bits,hex,values,note\n"u8);
+        output.Buffer.Put(
+            "n,t,time,status,role,unit,function,exception,address,count,request,latency_ms,registers,bits,hex,values,note\n"u8
+        );
 
     protected override void Write(Frame frame, ByteBuffer line)
     {
@@ -18,8 +20,17 @@ internal sealed class CsvLines : RecordWriter
         (Source.HasDates ? line.PutTime(facts.Start, Source.Clock) : line).Put(',');
         line.Put(facts.Status.Name()).Put(',').Put(facts.Role.Name()).Put(',');
         AddressRange? range = frame.Range;
-        foreach (long? number in (ReadOnlySpan<long?>)
-            [facts.Unit, facts.Function, frame.IsOk ? frame.Message.Exception : null, range?.Address, range?.Count, facts.Request > 0 ? facts.Request : null])
+        foreach (
+            long? number in (ReadOnlySpan<long?>)
+                [
+                    facts.Unit,
+                    facts.Function,
+                    frame.IsOk ? frame.Message.Exception : null,
+                    range?.Address,
+                    range?.Count,
+                    facts.Request > 0 ? facts.Request : null,
+                ]
+        )
         {
             (number is { } known ? line.PutNumber(known) : line).Put(',');
         }

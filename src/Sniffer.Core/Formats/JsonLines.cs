@@ -15,7 +15,11 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         var json = new ByteBuffer();
         (string Key, string Text)[] names =
         [
-            ("group", point.Group), ("name", point.Name), ("label", point.Label), ("alias", point.Alias), ("table", point.Table.Name()),
+            ("group", point.Group),
+            ("name", point.Name),
+            ("label", point.Label),
+            ("alias", point.Alias),
+            ("table", point.Table.Name()),
         ];
         foreach ((string key, string text) in names.Where(name => name.Text.Length > 0))
         {
@@ -33,7 +37,8 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
     public static void PutValue(ByteBuffer line, in Value value)
     {
         line.Put(value.Point.EncodedJson ??= Describe(value.Point)).Put(",\"value\":"u8);
-        _ = value.State != ValueState.Whole ? line.Put("null"u8)
+        _ =
+            value.State != ValueState.Whole ? line.Put("null"u8)
             : value.IsBit ? line.Put(value.Raw != 0 ? "true"u8 : "false"u8)
             : value.Characters is { } characters ? line.PutJson(characters)
             : line.PutNumber(value);
@@ -94,19 +99,23 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
 
     private static void PutHeader(ByteBuffer line, in FrameFacts facts)
     {
-        line.Put(facts.Status switch
-        {
-            FrameStatus.Ok => ",\"status\":\"ok\""u8,
-            FrameStatus.BadCrc => ",\"status\":\"bad-crc\""u8,
-            FrameStatus.Truncated => ",\"status\":\"truncated\""u8,
-            _ => ",\"status\":\"noise\""u8,
-        });
-        line.Put(facts.Role switch
-        {
-            Role.Request => ",\"role\":\"request\""u8,
-            Role.Response => ",\"role\":\"response\""u8,
-            _ => ",\"role\":\"unknown\""u8,
-        });
+        line.Put(
+            facts.Status switch
+            {
+                FrameStatus.Ok => ",\"status\":\"ok\""u8,
+                FrameStatus.BadCrc => ",\"status\":\"bad-crc\""u8,
+                FrameStatus.Truncated => ",\"status\":\"truncated\""u8,
+                _ => ",\"status\":\"noise\""u8,
+            }
+        );
+        line.Put(
+            facts.Role switch
+            {
+                Role.Request => ",\"role\":\"request\""u8,
+                Role.Response => ",\"role\":\"response\""u8,
+                _ => ",\"role\":\"unknown\""u8,
+            }
+        );
         if (facts.Unit is { } unit)
         {
             line.Put(",\"unit\":"u8).PutNumber(unit);
@@ -162,8 +171,15 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         for (int i = 0; i < fields.Count; i++)
         {
             (int offset, int length) = frame.Locate(fields[i].Offset, fields[i].Length);
-            line.Put(i == 0 ? ",\"fields\":[{\"name\":"u8 : ",{\"name\":"u8).PutJson(fields[i].Name).Put(",\"text\":"u8).PutJson(fields[i].Text)
-                .Put(",\"offset\":"u8).PutNumber(offset).Put(",\"length\":"u8).PutNumber(length).Put(i == fields.Count - 1 ? "}]"u8 : "}"u8);
+            line.Put(i == 0 ? ",\"fields\":[{\"name\":"u8 : ",{\"name\":"u8)
+                .PutJson(fields[i].Name)
+                .Put(",\"text\":"u8)
+                .PutJson(fields[i].Text)
+                .Put(",\"offset\":"u8)
+                .PutNumber(offset)
+                .Put(",\"length\":"u8)
+                .PutNumber(length)
+                .Put(i == fields.Count - 1 ? "}]"u8 : "}"u8);
         }
     }
 
@@ -179,8 +195,11 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         {
             if (errors[i] != LineError.None)
             {
-                line.Put(listed++ == 0 ? ",\"line_errors\":[{\"offset\":"u8 : ",{\"offset\":"u8).PutNumber(i)
-                    .Put(",\"error\":"u8).PutJson(Summary.Describe(errors[i])).Put('}');
+                line.Put(listed++ == 0 ? ",\"line_errors\":[{\"offset\":"u8 : ",{\"offset\":"u8)
+                    .PutNumber(i)
+                    .Put(",\"error\":"u8)
+                    .PutJson(Summary.Describe(errors[i]))
+                    .Put('}');
             }
         }
 
@@ -192,7 +211,10 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         PutIfAny(line, ",\"request\":"u8, facts.Request);
         if (facts.Latency is { } latency)
         {
-            line.Put(",\"latency_ms\":"u8).PutMilliseconds(latency).Put(",\"resolution_ms\":"u8).PutMilliseconds(facts.Resolution);
+            line.Put(",\"latency_ms\":"u8)
+                .PutMilliseconds(latency)
+                .Put(",\"resolution_ms\":"u8)
+                .PutMilliseconds(facts.Resolution);
         }
 
         PutIfAny(line, ",\"retry_of\":"u8, facts.RetryOf);
@@ -221,7 +243,8 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
             line.Put(",\"map\":"u8).PutJson(unit.Map.Name).Put(",\"map_inferred\":true"u8);
         }
 
-        int whole = 0, partial = 0;
+        int whole = 0,
+            partial = 0;
         foreach (ref readonly Value value in CollectionsMarshal.AsSpan(Values))
         {
             if (value.State != ValueState.Partial)

@@ -3,9 +3,11 @@ namespace Sniffer.Formats;
 /// <summary>Lines on their way to a stream. A thread of its own does the writing, and the waiting.</summary>
 internal sealed class Output : IDisposable
 {
-    private const int FullBuffer = 1 << 16, QueuedBuffers = 32;
+    private const int FullBuffer = 1 << 16,
+        QueuedBuffers = 32;
 
-    private readonly Mailbox<ByteBuffer> _full = new(QueuedBuffers), _spare = new(QueuedBuffers + 2);
+    private readonly Mailbox<ByteBuffer> _full = new(QueuedBuffers),
+        _spare = new(QueuedBuffers + 2);
     private readonly Thread _writer;
     private readonly string _name;
     private readonly bool _mayDrop;
@@ -58,7 +60,9 @@ internal sealed class Output : IDisposable
         Dispose();
         if (_failure is { } failure)
         {
-            throw OutputClosedException.Explains(failure) ? new OutputClosedException(failure) : InputException.ForFile(_name, "write", failure);
+            throw OutputClosedException.Explains(failure)
+                ? new OutputClosedException(failure)
+                : InputException.ForFile(_name, "write", failure);
         }
     }
 

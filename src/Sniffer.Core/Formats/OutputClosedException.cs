@@ -4,5 +4,6 @@ namespace Sniffer.Formats;
 internal sealed class OutputClosedException(Exception cause) : Exception("The output was closed.", cause)
 {
     /// <summary>EPIPE, and Windows' ERROR_BROKEN_PIPE and ERROR_NO_DATA.</summary>
-    public static bool Explains(Exception failure) => failure is IOException && (failure.HResult & 0xFFFF) is 32 or 109 or 232;
+    public static bool Explains(Exception failure) =>
+        failure is IOException && (failure.HResult & 0xFFFF) is 32 or 109 or 232;
 }

@@ -20,12 +20,16 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Refuses what <see cref="Create"/> would refuse, before any work is done.</summary>
     public static void Check(string path, bool force, IEnumerable<string> inputs)
     {
-        string? objection = string.IsNullOrWhiteSpace(path) ? "the file name is empty."
-            : PortPaths.IsPort(path) && path != "/dev/stdout" ? $"{path}: this is a port or a terminal, and Sniffer never transmits. Name a file."
+        string? objection =
+            string.IsNullOrWhiteSpace(path) ? "the file name is empty."
+            : PortPaths.IsPort(path) && path != "/dev/stdout"
+                ? $"{path}: this is a port or a terminal, and Sniffer never transmits. Name a file."
             : PortPaths.IsPort(path) ? $"{path}: this is a terminal. Name a file."
-            : inputs.Any(input => PortPaths.AreSame(path, input == "-" ? "/dev/stdin" : input)) ? $"{path}: this file is being read. Name another."
+            : inputs.Any(input => PortPaths.AreSame(path, input == "-" ? "/dev/stdin" : input))
+                ? $"{path}: this file is being read. Name another."
             : Directory.Exists(path) ? $"{path}: cannot write: it is a folder."
-            : !force && File.Exists(path) && !PortPaths.IsSpecial(path) ? $"{path}: exists already. Name another file, or add --force to replace it."
+            : !force && File.Exists(path) && !PortPaths.IsSpecial(path)
+                ? $"{path}: exists already. Name another file, or add --force to replace it."
             : null;
         if (objection is not null)
         {
@@ -42,9 +46,21 @@ internal sealed class OutputFile : IDisposable
         try
         {
             bool special = PortPaths.IsSpecial(path);
-            string? draft = whenComplete && !special && File.Exists(path) ? $"{PortPaths.Resolve(path)}.{Environment.ProcessId}.part" : null;
-            FileMode mode = special ? FileMode.Open : force && draft is null ? FileMode.Create : FileMode.CreateNew;
-            var stream = new FileStream(draft ?? path, mode, FileAccess.Write, special ? FileShare.ReadWrite : FileShare.Read, 0);
+            string? draft =
+                whenComplete && !special && File.Exists(path)
+                    ? $"{PortPaths.Resolve(path)}.{Environment.ProcessId}.part"
+                    : null;
+            FileMode mode =
+                special ? FileMode.Open
+                : force && draft is null ? FileMode.Create
+                : FileMode.CreateNew;
+            var stream = new FileStream(
+                draft ?? path,
+                mode,
+                FileAccess.Write,
+                special ? FileShare.ReadWrite : FileShare.Read,
+                0
+            );
             return new OutputFile(path, stream, draft);
         }
         catch (Exception failure) when (InputException.IsFileFailure(failure))

@@ -25,7 +25,8 @@ internal sealed class Origin : ITrafficSink
 internal sealed record Context(SourceInfo Source, UnitMaps Maps, Origin Origin)
 {
     /// <summary>When a record came, as exactly as the source tells.</summary>
-    public string When(long number, long time) => Source.HasDates ? Wording.Time(time, Source.Clock)
+    public string When(long number, long time) =>
+        Source.HasDates ? Wording.Time(time, Source.Clock)
         : Source.IsTimed ? $"t = {Nanos.ToSeconds(time - Origin.Time):0.000} s"
         : $"record {number}";
 }
@@ -50,13 +51,9 @@ internal abstract class RecordWriter(Output output, Context context) : ITrafficS
         Output.EndRecord();
     }
 
-    public virtual void OnTransaction(Transaction transaction)
-    {
-    }
+    public virtual void OnTransaction(Transaction transaction) { }
 
-    public virtual void OnMark(Mark mark)
-    {
-    }
+    public virtual void OnMark(Mark mark) { }
 
     public void OnIdle(long now) => Output.Flush();
 

@@ -7,11 +7,13 @@ namespace Sniffer.Formats;
 /// <summary>A record in a few words, for the text output and the viewer alike.</summary>
 internal static class Summary
 {
-    private const int ShownNumbers = 16, ShownBytes = 24;
+    private const int ShownNumbers = 16,
+        ShownBytes = 24;
 
     public static string FunctionOf(Frame frame) => frame.Facts.Function is { } code ? Function.NameOf(code) : "";
 
-    public static bool IsWrite(Frame frame) => frame.Facts.Function is { } code && Function.Find(code) is { Writes: true };
+    public static bool IsWrite(Frame frame) =>
+        frame.Facts.Function is { } code && Function.Find(code) is { Writes: true };
 
     /// <summary>"parity", or "parity or framing" where the driver does not tell which.</summary>
     public static string Describe(LineError error) => error.ToString().ToLowerInvariant().Replace(", ", " or ");
@@ -29,37 +31,58 @@ internal static class Summary
             { IsLate: true } => $"late reply to {facts.Request}",
             { IsDuplicate: true } => $"second reply to {facts.Request}",
             { Mismatch: Mismatch.Broadcast } => $"reply to broadcast {facts.Request}",
-            { Mismatch: not Mismatch.None } => $"wrong {facts.Mismatch.ToString().ToLowerInvariant()} for request {facts.Request}",
+            { Mismatch: not Mismatch.None } =>
+                $"wrong {facts.Mismatch.ToString().ToLowerInvariant()} for request {facts.Request}",
             { Role: Role.Response, Request: 0 } => "request not heard",
             { Role: Role.Request, Unit: Limits.Broadcast, Server: null } => "broadcast",
             _ => null,
         };
-        return facts.Errors == LineError.None ? remark : $"{remark}{(remark is null ? "" : "; ")}{Describe(facts.Errors)} error";
+        return facts.Errors == LineError.None
+            ? remark
+            : $"{remark}{(remark is null ? "" : "; ")}{Describe(facts.Errors)} error";
     }
 
     /// <summary>The fields after unit and function, with lists of objects and records spelt out.</summary>
-    public static List<Field> OwnFields(Frame frame) => [.. Fields.Of(frame.Message, frame.Facts.Asked).Skip(Shape.HeaderLength)
-        .Where(field => field.Name is not ("Registers" or "Exception"))
-        .SelectMany(field => field.Children.Count > 0 ? field.Children : [field])];
+    public static List<Field> OwnFields(Frame frame) =>
+        [
+            .. Fields
+                .Of(frame.Message, frame.Facts.Asked)
+                .Skip(Shape.HeaderLength)
+                .Where(field => field.Name is not ("Registers" or "Exception"))
+                .SelectMany(field => field.Children.Count > 0 ? field.Children : [field]),
+        ];
 
     /// <summary>What it carries, without a map: "[12 0 345]", the fields of a rarer function, or bytes.</summary>
     public static string Raw(Frame frame)
     {
         if (!frame.IsOk)
         {
-            return Fields.Hex(frame.Bytes[..Math.Min(frame.Length, ShownBytes)]) + (frame.Length > ShownBytes ? $" … ({frame.Length} bytes)" : "");
+            return Fields.Hex(frame.Bytes[..Math.Min(frame.Length, ShownBytes)])
+                + (frame.Length > ShownBytes ? $" … ({frame.Length} bytes)" : "");
         }
 
         Content content = frame.Content;
         List<string> numbers = [];
         for (int i = 0; (content.HasBits || content.HasRegisters) && i < Math.Min(content.Count, ShownNumbers); i++)
         {
-            numbers.Add(content.HasBits ? content.Bit(i) ? "1" : "0" : $"{content.Register(i)}");
+            numbers.Add(
+                content.HasBits
+                    ? content.Bit(i)
+                        ? "1"
+                        : "0"
+                    : $"{content.Register(i)}"
+            );
         }
 
-        string data = numbers.Count == 0 ? "" : $"[{string.Join(' ', numbers)}{(content.Count > ShownNumbers ? " …" : "")}]";
-        bool plain = frame.Message is { IsException: true } or { IsWellFormed: true, Function.Code: <= 6 or 15 or 16 }
+        string data =
+            numbers.Count == 0 ? "" : $"[{string.Join(' ', numbers)}{(content.Count > ShownNumbers ? " …" : "")}]";
+        bool plain =
+            frame.Message is { IsException: true } or { IsWellFormed: true, Function.Code: <= 6 or 15 or 16 }
             && Legality.Of(frame.Message) != Violation.CoilValue;
-        return plain ? data : Wording.Printable($"{string.Join(", ", OwnFields(frame).Select(field => $"{field.Name} {field.Text}"))} {data}".Trim());
+        return plain
+            ? data
+            : Wording.Printable(
+                $"{string.Join(", ", OwnFields(frame).Select(field => $"{field.Name} {field.Text}"))} {data}".Trim()
+            );
     }
 }

@@ -38,15 +38,23 @@ internal static class Utf8Text
         bool bits = content.HasBits;
         for (int i = 0; i < content.Count; i++)
         {
-            uint number = bits ? content.Bit(i) ? 1u : 0u : content.Register(i);
-            at += number < 10 ? 1 : number < 100 ? 2 : number < 1000 ? 3 : number < 10_000 ? 4 : 5;
+            uint number = bits
+                ? content.Bit(i)
+                    ? 1u
+                    : 0u
+                : content.Register(i);
+            at +=
+                number < 10 ? 1
+                : number < 100 ? 2
+                : number < 1000 ? 3
+                : number < 10_000 ? 4
+                : 5;
             int digit = at;
             do
             {
                 room[--digit] = (byte)('0' + (number % 10));
                 number /= 10;
-            }
-            while (number > 0);
+            } while (number > 0);
             room[at++] = (byte)separator;
         }
 
@@ -80,7 +88,13 @@ internal static class Utf8Text
     {
         if (text.AsSpan().ContainsAnyExceptInRange(' ', '~') || text.AsSpan().ContainsAny('"', '\\'))
         {
-            text = string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : Wording.IsUnsafe(c) ? $"\\u{(int)c:x4}" : $"{c}"));
+            text = string.Concat(
+                text.Select(c =>
+                    c is '"' or '\\' ? $"\\{c}"
+                    : Wording.IsUnsafe(c) ? $"\\u{(int)c:x4}"
+                    : $"{c}"
+                )
+            );
         }
 
         return output.Put('"').Put(text).Put('"');
@@ -93,8 +107,12 @@ internal static class Utf8Text
         text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
         // A spreadsheet that splits at semicolons heeds no quotes in the middle of its own cell.
-        text = text.Contains(';') ? text.Replace(";=", ";'=").Replace(";+", ";'+").Replace(";-", ";'-").Replace(";@", ";'@") : text;
-        return text.AsSpan().ContainsAny(",;\"") ? output.Put('"').Put(text.Replace("\"", "\"\"")).Put('"') : output.Put(text);
+        text = text.Contains(';')
+            ? text.Replace(";=", ";'=").Replace(";+", ";'+").Replace(";-", ";'-").Replace(";@", ";'@")
+            : text;
+        return text.AsSpan().ContainsAny(",;\"")
+            ? output.Put('"').Put(text.Replace("\"", "\"\"")).Put('"')
+            : output.Put(text);
     }
 
     private static ByteBuffer PutMicroseconds(ByteBuffer output, long nanos, int decimals)

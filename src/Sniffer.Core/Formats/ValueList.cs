@@ -29,10 +29,12 @@ internal sealed class Changes
 internal static class ValueList
 {
     /// <summary>Every value, with its group.</summary>
-    public static string All(List<Value> values) => string.Join("; ", values.Select(value => $"{value.Point.FullTitle} = {value.Describe()}"));
+    public static string All(List<Value> values) =>
+        string.Join("; ", values.Select(value => $"{value.Point.FullTitle} = {value.Describe()}"));
 
     /// <summary>What is worth reading, on one line.</summary>
-    public static string Brief(List<Value> values, bool withGroups = true) => string.Join(", ", Items(values, null, withGroups));
+    public static string Brief(List<Value> values, bool withGroups = true) =>
+        string.Join(", ", Items(values, null, withGroups));
 
     /// <summary>Numbers, set bits and bits that changed. A group is named where it begins.</summary>
     /// <param name="values">The values of one frame.</param>
@@ -47,16 +49,24 @@ internal static class ValueList
         {
             bool isFlag = value is { IsBit: true, State: ValueState.Whole };
             bool changed = isFlag && hasChanged?.Invoke(value) == true;
-            if ((value.Point.Has(Tags.Detail) && !onlyDetails) || (isFlag && value.Raw == 0 && !changed && values.Count > 1))
+            if (
+                (value.Point.Has(Tags.Detail) && !onlyDetails)
+                || (isFlag && value.Raw == 0 && !changed && values.Count > 1)
+            )
             {
                 continue;
             }
 
-            string heading = withGroups && value.Point.Group != group && value.Point.Group.Length > 0 && value.Point.Group != value.Point.Title
-                ? $"{value.Point.Group}: "
-                : "";
+            string heading =
+                withGroups
+                && value.Point.Group != group
+                && value.Point.Group.Length > 0
+                && value.Point.Group != value.Point.Title
+                    ? $"{value.Point.Group}: "
+                    : "";
             group = value.Point.Group;
-            string flags = (changed ? " (changed)" : "") + (isFlag && value.Raw != 0 && value.Point.Has(Tags.Ack) ? " (ack)" : "");
+            string flags =
+                (changed ? " (changed)" : "") + (isFlag && value.Raw != 0 && value.Point.Has(Tags.Ack) ? " (ack)" : "");
             items.Add(Wording.Printable($"{heading}{value.Point.Title} = {value.Describe()}{flags}"));
         }
 

@@ -57,8 +57,11 @@ internal sealed class ValueRows : RecordWriter
 
         foreach (Value value in Values)
         {
-            if (value.State != ValueState.Partial && Wants?.Invoke(frame, value.Point) != false
-                && !(OnlyChanges && !content.IsWrite && _changes.Note(UnitKey.Of(frame), value) == false))
+            if (
+                value.State != ValueState.Partial
+                && Wants?.Invoke(frame, value.Point) != false
+                && !(OnlyChanges && !content.IsWrite && _changes.Note(UnitKey.Of(frame), value) == false)
+            )
             {
                 Rows++;
                 _ = _format switch
@@ -80,7 +83,10 @@ internal sealed class ValueRows : RecordWriter
         line.PutNumber(facts.Unit!.Value).Put(',').PutCell(point.Group).Put(',').PutCell(point.Title).Put(',');
         line.Put(point.Table.Name()).Put(',').PutNumber(point.Address).Put(',');
         line.Put(point.RegisterMask == 0 ? "," : $"{point.RegisterMask},");
-        _ = value.State != ValueState.Whole ? line : value.Characters is { } characters ? line.PutCell(characters) : line.PutNumber(value);
+        _ =
+            value.State != ValueState.Whole ? line
+            : value.Characters is { } characters ? line.PutCell(characters)
+            : line.PutNumber(value);
         line.Put(',').PutCell(point.Unit).Put(',').PutCell(value.Text);
         return line.Put(isWrite ? ",write,"u8 : ",read,"u8).PutCell(facts.Server).Put('\n');
     }
@@ -91,14 +97,18 @@ internal sealed class ValueRows : RecordWriter
         _ = Source.IsTimed ? line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time) : line;
         _ = Source.HasDates ? line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"') : line;
         _ = facts.Server is { } server ? line.Put(",\"server\":"u8).PutJson(server) : line;
-        JsonLines.PutValue(line.Put(",\"device\":"u8).PutNumber(facts.Unit!.Value).Put(isWrite ? ",\"write\":true,"u8 : ","u8), value);
+        JsonLines.PutValue(
+            line.Put(",\"device\":"u8).PutNumber(facts.Unit!.Value).Put(isWrite ? ",\"write\":true,"u8 : ","u8),
+            value
+        );
         return line.Put("}\n"u8);
     }
 
     private ByteBuffer PutText(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
     {
         string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time),10:0.0000} " : "";
-        string text = $"{facts.Number,7} {time}{facts.Unit,4}  {value.Point.FullTitle} = {value.Describe()}{(isWrite ? " (written)" : "")}";
+        string text =
+            $"{facts.Number,7} {time}{facts.Unit,4}  {value.Point.FullTitle} = {value.Describe()}{(isWrite ? " (written)" : "")}";
         return line.Put(Wording.Printable(text)).Put('\n');
     }
 }

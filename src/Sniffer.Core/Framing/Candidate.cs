@@ -6,13 +6,15 @@ namespace Sniffer.Framing;
 internal struct Candidate
 {
     /// <summary>The span whose check is right.</summary>
-    public int From, To;
+    public int From,
+        To;
 
     /// <summary>
     /// The bytes that this reading claims. One fewer if the first or the last byte really is a neighbour's, which
     /// makes it a damaged frame that only looks whole.
     /// </summary>
-    public int Start, End;
+    public int Start,
+        End;
     public Role Role;
     public Mode Mode;
 
@@ -35,7 +37,8 @@ internal struct Candidate
     public readonly bool IsWhole => Start == From && End == To;
 
     /// <summary>Unit and PDU; <paramref name="scratch"/> takes them if they have to be decoded.</summary>
-    public readonly ReadOnlySpan<byte> MessageIn(ReadOnlySpan<byte> window, Span<byte> scratch) => Mode == Mode.Ascii
-        ? scratch[..Ascii.MessageLength(Ascii.Read(window[From..To], scratch))]
-        : window[From..(To - Crc.Length)];
+    public readonly ReadOnlySpan<byte> MessageIn(ReadOnlySpan<byte> window, Span<byte> scratch) =>
+        Mode == Mode.Ascii
+            ? scratch[..Ascii.MessageLength(Ascii.Read(window[From..To], scratch))]
+            : window[From..(To - Crc.Length)];
 }

@@ -18,7 +18,8 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
     private const float MostForPauses = 14;
 
     /// <summary>The byte that is lost no longer counts, and losing one is rare; more so at the head than at the tail.</summary>
-    private const float LostTailCost = 14, LostHeadCost = 18;
+    private const float LostTailCost = 14,
+        LostHeadCost = 18;
 
     /// <summary>A frame checks again with each zero after it; only a length rule can vouch for more than these.</summary>
     private const int MostTrailingZeros = 2;
@@ -37,11 +38,20 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         {
             if (Ascii.IsStart(bytes[start]) && Ascii.Read(bytes[start..], _scratch) is > 0 and int length)
             {
-                Add(found, new Candidate { From = start, To = start + length, Mode = Mode.Ascii });
+                Add(
+                    found,
+                    new Candidate
+                    {
+                        From = start,
+                        To = start + length,
+                        Mode = Mode.Ascii,
+                    }
+                );
             }
 
             // FF FF cancels the CRC's initial value, so that it checks with any zeros after it. Registers are full of that.
-            bool mayStart = (bytes[start + 1] & ~Limits.ExceptionFlag) != 0 && (bytes[start] & bytes[start + 1]) != 0xFF;
+            bool mayStart =
+                (bytes[start + 1] & ~Limits.ExceptionFlag) != 0 && (bytes[start] & bytes[start + 1]) != 0xFF;
             if (mayStart && _index.NextEnd(start, start + Limits.MinFrame) is > 0 and int end)
             {
                 AddFrom(found, start, end);
@@ -49,13 +59,16 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         }
 
         AddBorrowers(found);
-        found.Sort(static (a, b) => (a.End, b.Start, a.From, a.To, a.Role).CompareTo((b.End, a.Start, b.From, b.To, b.Role)));
+        found.Sort(
+            static (a, b) => (a.End, b.Start, a.From, a.To, a.Role).CompareTo((b.End, a.Start, b.From, b.To, b.Role))
+        );
     }
 
     private void AddFrom(List<Candidate> found, int start, int end)
     {
         ReadOnlySpan<byte> rest = window.Bytes[start..];
-        int asRequest = start + FrameSearch.RuleLength(rest, Role.Request), asResponse = start + FrameSearch.RuleLength(rest, Role.Response);
+        int asRequest = start + FrameSearch.RuleLength(rest, Role.Request),
+            asResponse = start + FrameSearch.RuleLength(rest, Role.Response);
         for (int first = end; end > 0; end = _index!.NextEnd(start, end + 1))
         {
             first = rest[end - start - 1] == 0 ? first : end;
@@ -65,7 +78,15 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
             bool nearRule = IsNear(asRequest, first, end) || IsNear(asResponse, first, end);
             if (byRule || (!nearRule && end - first <= MostTrailingZeros))
             {
-                Add(found, new Candidate { From = start, To = end, IsFreeLength = !byRule });
+                Add(
+                    found,
+                    new Candidate
+                    {
+                        From = start,
+                        To = end,
+                        IsFreeLength = !byRule,
+                    }
+                );
             }
         }
 
@@ -84,7 +105,9 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         bool answers = free || response.IsWellFormed;
         span.RoleIsInferred = asks && answers;
         bool isVendors = request.Shape is null && bytes[1] < Limits.ExceptionFlag;
-        span.IsWeak = span.IsFreeLength && !habits.KnowsRequest(window.Bytes[span.From..span.To])
+        span.IsWeak =
+            span.IsFreeLength
+            && !habits.KnowsRequest(window.Bytes[span.From..span.To])
             && !(isVendors ? habits.IsHeader(bytes) : habits.KnowsReply(bytes[0], bytes[1], bytes.Length));
         float common = (span.Mode == Mode.Ascii ? AsciiGain : CrcGain) + HeaderGain(request);
         if (asks)
@@ -100,10 +123,17 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
 
     private float HeaderGain(in Message message)
     {
-        float unit = habits.KnowsUnit((byte)message.Unit) ? 4
+        float unit = habits.KnowsUnit((byte)message.Unit)
+            ? 4
             : (message.Unit > Limits.MaxUnit ? -3 : 0) + (habits.Frames > 32 ? -2 : 0);
         bool standard = Function.Find(message.Code) is not null;
-        float function = habits.KnowsFunction((byte)message.Code) ? standard ? 6 : 4 : standard ? 3 : -4;
+        float function = habits.KnowsFunction((byte)message.Code)
+            ? standard
+                ? 6
+                : 4
+            : standard
+                ? 3
+                : -4;
         return unit + function;
     }
 
@@ -116,17 +146,27 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         if (message.IsWellFormed)
         {
             // A frame and a stray zero often make a longer frame whose fields are nonsense.
-            gain = Legality.Of(message) == Violation.None ? 4 : window.Bytes[span.To - 1] == 0 ? -12 : -4;
+            gain =
+                Legality.Of(message) == Violation.None ? 4
+                : window.Bytes[span.To - 1] == 0 ? -12
+                : -4;
         }
         else if (message.Shape is not null || bytes[1] >= Limits.ExceptionFlag)
         {
-            gain = lengthIsKnown ? -2 : message.Shape is not null && Legality.Of(message) == Violation.None ? -4 : -14;
+            gain =
+                lengthIsKnown ? -2
+                : message.Shape is not null && Legality.Of(message) == Violation.None ? -4
+                : -14;
         }
         else
         {
             // Vendors mostly copy the standard's two shapes: two words, or a byte count.
             bool counted = bytes.Length > 3 && bytes[2] == bytes.Length - 3;
-            gain = lengthIsKnown ? 3 : counted ? 0 : bytes.Length + Crc.Length == Habits.PollLength ? -3 : -7;
+            gain =
+                lengthIsKnown ? 3
+                : counted ? 0
+                : bytes.Length + Crc.Length == Habits.PollLength ? -3
+                : -7;
         }
 
         if (message.Role == Role.Request)
@@ -135,7 +175,8 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         }
 
         bool mayEcho = message.Function is { IsEchoed: true } || (message.Shape is null && lengthIsKnown);
-        return gain + (known && mayEcho ? KnownRequestGain : 0)
+        return gain
+            + (known && mayEcho ? KnownRequestGain : 0)
             + (!span.RoleIsInferred && habits.KnowsReply(bytes[0], bytes[1], bytes.Length) ? 6 : 0)
             - (message.Unit == Limits.Broadcast ? 4 : 0);
     }
@@ -148,7 +189,9 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
             pauses += Math.Max(0, (timing.GapEvidence(at) - 3) * 1.5f);
         }
 
-        return Math.Clamp(Edge(span.Start, -1), -4, 6) + Math.Clamp(Edge(span.End, 1), -4, 6) - Math.Min(pauses, MostForPauses);
+        return Math.Clamp(Edge(span.Start, -1), -4, 6)
+            + Math.Clamp(Edge(span.End, 1), -4, 6)
+            - Math.Min(pauses, MostForPauses);
     }
 
     /// <summary>The evidence of a gap at a frame's edge. Stray bytes cling to a frame, so the gap may lie beyond them.</summary>
@@ -175,7 +218,8 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
     private void AddBorrowers(List<Candidate> found)
     {
         Span<byte> edges = stackalloc byte[window.Count + 1];
-        const byte Starts = 1, Ends = 2;
+        const byte Starts = 1,
+            Ends = 2;
         foreach (Candidate candidate in found)
         {
             edges[candidate.From] |= Starts;

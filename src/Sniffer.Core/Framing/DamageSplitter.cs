@@ -44,7 +44,9 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
             }
         }
 
-        return _suspects.Certain(burst) is { } certain ? Damaged(certain, bytes, burst.Length) : (NoiseEnd(burst), noise);
+        return _suspects.Certain(burst) is { } certain
+            ? Damaged(certain, bytes, burst.Length)
+            : (NoiseEnd(burst), noise);
     }
 
     private int BurstEnd(int limit)
@@ -63,7 +65,11 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         int limit = Math.Min(burst.Length, LongestNoise);
         for (int at = 1; at < limit; at++)
         {
-            if (habits.SpeaksAscii ? Ascii.IsStart(burst[at]) : habits.KnowsUnit(burst[at]) && _suspects.Certain(burst[at..]) is not null)
+            if (
+                habits.SpeaksAscii
+                    ? Ascii.IsStart(burst[at])
+                    : habits.KnowsUnit(burst[at]) && _suspects.Certain(burst[at..]) is not null
+            )
             {
                 return at;
             }
@@ -77,14 +83,17 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         int length = Extent(suspect, junk, burst);
         int nominal = suspect.Nominal > 0 ? suspect.Nominal : Math.Max(length, Limits.MinFrame);
         bool hinted = suspect.Hint.Kind != HintKind.None && length == suspect.Length;
-        return (length, new FrameFacts
-        {
-            Status = length < nominal ? FrameStatus.Truncated : FrameStatus.BadCrc,
-            Role = suspect.Role,
-            Unit = suspect.Unit,
-            Function = suspect.Function,
-            Hint = hinted ? suspect.Hint : Hint.FromCrc(junk[..length], nominal),
-        });
+        return (
+            length,
+            new FrameFacts
+            {
+                Status = length < nominal ? FrameStatus.Truncated : FrameStatus.BadCrc,
+                Role = suspect.Role,
+                Unit = suspect.Unit,
+                Function = suspect.Function,
+                Hint = hinted ? suspect.Hint : Hint.FromCrc(junk[..length], nominal),
+            }
+        );
     }
 
     private int Extent(Suspect suspect, ReadOnlySpan<byte> junk, int burst)
@@ -95,9 +104,16 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         }
 
         // A host that stalls puts a pause into a frame; if the rest follows and nothing else does, it is one frame.
-        bool restFollows = suspect.Nominal > burst && suspect.Nominal <= junk.Length && Stray.AreAll(junk[suspect.Nominal..])
-            && !Stray.AreAll(junk[burst..suspect.Nominal]) && _suspects.Likely(junk[burst..]) is null;
-        int end = restFollows ? suspect.Nominal : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst) : burst;
+        bool restFollows =
+            suspect.Nominal > burst
+            && suspect.Nominal <= junk.Length
+            && Stray.AreAll(junk[suspect.Nominal..])
+            && !Stray.AreAll(junk[burst..suspect.Nominal])
+            && _suspects.Likely(junk[burst..]) is null;
+        int end =
+            restFollows ? suspect.Nominal
+            : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst)
+            : burst;
         if (end == suspect.Nominal && Crc.TryLocateError(junk[..end], 1, out _, out _))
         {
             return end;
@@ -130,19 +146,26 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         }
 
         int length = 1 + digits;
-        while (length < Math.Min(junk.Length, Limits.MaxAsciiFrame) && !Ascii.IsEnd(junk[..length]) && !Ascii.IsStart(junk[length]))
+        while (
+            length < Math.Min(junk.Length, Limits.MaxAsciiFrame)
+            && !Ascii.IsEnd(junk[..length])
+            && !Ascii.IsStart(junk[length])
+        )
         {
             length++;
         }
 
         byte unit = Ascii.ByteAt(junk, 0);
-        return (length, new FrameFacts
-        {
-            Status = Ascii.IsEnd(junk[..length]) ? FrameStatus.BadCrc : FrameStatus.Truncated,
-            Mode = Mode.Ascii,
-            Role = recent.OpenRequest.StartsWith(unit) ? Role.Response : Role.Request,
-            Unit = unit,
-            Function = digits >= 4 ? (byte)(Ascii.ByteAt(junk, 1) & ~Limits.ExceptionFlag) : null,
-        });
+        return (
+            length,
+            new FrameFacts
+            {
+                Status = Ascii.IsEnd(junk[..length]) ? FrameStatus.BadCrc : FrameStatus.Truncated,
+                Mode = Mode.Ascii,
+                Role = recent.OpenRequest.StartsWith(unit) ? Role.Response : Role.Request,
+                Unit = unit,
+                Function = digits >= 4 ? (byte)(Ascii.ByteAt(junk, 1) & ~Limits.ExceptionFlag) : null,
+            }
+        );
     }
 }

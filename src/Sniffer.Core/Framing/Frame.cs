@@ -14,16 +14,22 @@ internal enum FrameStatus : byte
 
 internal static class FrameWords
 {
-    public static string Name(this FrameStatus status) => status switch
-    {
-        FrameStatus.Ok => "ok",
-        FrameStatus.BadCrc => "bad-crc",
-        FrameStatus.Truncated => "truncated",
-        _ => "noise",
-    };
+    public static string Name(this FrameStatus status) =>
+        status switch
+        {
+            FrameStatus.Ok => "ok",
+            FrameStatus.BadCrc => "bad-crc",
+            FrameStatus.Truncated => "truncated",
+            _ => "noise",
+        };
 
     public static string Name(this Role role) =>
-        role switch { Role.Request => "request", Role.Response => "response", _ => "unknown" };
+        role switch
+        {
+            Role.Request => "request",
+            Role.Response => "response",
+            _ => "unknown",
+        };
 }
 
 internal enum Mode : byte
@@ -65,7 +71,8 @@ internal record struct FrameFacts
     public long Offset;
 
     /// <summary>From the first start bit to the last stop bit, worked back from the reads. Zero if untimed.</summary>
-    public long Start, End;
+    public long Start,
+        End;
 
     /// <summary>
     /// The silence since the record before. Null if untimed, or if both came in one read, which hides the gap.
@@ -139,12 +146,15 @@ internal sealed class Frame
     /// <summary>Unit and PDU. Only an intact frame has them.</summary>
     public Message Message => new(MessageBytes, Facts.Role);
 
-    public ReadOnlySpan<byte> MessageBytes => !IsOk ? [] : Facts.Mode switch
-    {
-        Mode.Rtu => Bytes[..^Crc.Length],
-        Mode.Mbap => Bytes[MbapHeader..],
-        _ => _asciiMessage.AsSpan(0, Ascii.MessageLength(Length)),
-    };
+    public ReadOnlySpan<byte> MessageBytes =>
+        !IsOk
+            ? []
+            : Facts.Mode switch
+            {
+                Mode.Rtu => Bytes[..^Crc.Length],
+                Mode.Mbap => Bytes[MbapHeader..],
+                _ => _asciiMessage.AsSpan(0, Ascii.MessageLength(Length)),
+            };
 
     public Content Content => IsOk ? Content.Of(Message, Facts.Asked) : default;
 
@@ -208,10 +218,11 @@ internal sealed class Frame
     }
 
     /// <summary>Where a range of the message lies in <see cref="Bytes"/>.</summary>
-    public (int Offset, int Length) Locate(int offset, int length) => Facts.Mode switch
-    {
-        Mode.Rtu => (offset, length),
-        Mode.Mbap => (MbapHeader + offset, length),
-        _ => (1 + (2 * offset), 2 * length),
-    };
+    public (int Offset, int Length) Locate(int offset, int length) =>
+        Facts.Mode switch
+        {
+            Mode.Rtu => (offset, length),
+            Mode.Mbap => (MbapHeader + offset, length),
+            _ => (1 + (2 * offset), 2 * length),
+        };
 }

@@ -11,6 +11,7 @@ internal sealed class Framer
 {
     /// <summary>A frame waits this long for the byte that could change it: two USB latency periods, and a little.</summary>
     public const long Settle = 36 * Nanos.Millisecond;
+
     /// <summary>Times that fall back further than this start a new stretch, as in files that were joined.</summary>
     public const long LongestStepBack = Nanos.Second;
 
@@ -129,7 +130,8 @@ internal sealed class Framer
         {
             long moment = _due;
             Decide(Occasion.Tick, moment);
-            _due = _window.Count == 0 ? long.MaxValue
+            _due =
+                _window.Count == 0 ? long.MaxValue
                 : IsAlive(moment) ? Math.Max(moment + Tick, _window[0].Time + Settle)
                 : Math.Max(moment + Tick, _window[_window.Count - 1].Time + Patience);
         }
@@ -142,15 +144,18 @@ internal sealed class Framer
     {
         while (_window.Count > 0)
         {
-            bool settled = occasion is Occasion.End or Occasion.Pause
+            bool settled =
+                occasion is Occasion.End or Occasion.Pause
                 || (occasion == Occasion.Tick && now - _window[_window.Count - 1].Time >= Settle);
             Outlook outlook = _routine.Look(settled, out Candidate frame);
             if (outlook == Outlook.Frame)
             {
                 EmitFrame(frame);
             }
-            else if ((outlook == Outlook.Wait && (occasion == Occasion.Full || (occasion == Occasion.Tick && IsAlive(now))))
-                || !Weigh(occasion, now))
+            else if (
+                (outlook == Outlook.Wait && (occasion == Occasion.Full || (occasion == Occasion.Tick && IsAlive(now))))
+                || !Weigh(occasion, now)
+            )
             {
                 return;
             }
@@ -173,7 +178,13 @@ internal sealed class Framer
         foreach (Candidate found in _path)
         {
             int gone = (int)(_window.Offset - origin);
-            Candidate frame = found with { From = found.From - gone, To = found.To - gone, Start = found.Start - gone, End = found.End - gone };
+            Candidate frame = found with
+            {
+                From = found.From - gone,
+                To = found.To - gone,
+                Start = found.Start - gone,
+                End = found.End - gone,
+            };
             if (!IsRipe(frame, occasion, now))
             {
                 EmitJunk(frame.Start, RipeJunk(occasion == Occasion.Full ? occasion : Occasion.Pause, now));
@@ -192,27 +203,36 @@ internal sealed class Framer
         return false;
     }
 
-    private bool IsRipe(in Candidate frame, Occasion occasion, long now) => occasion switch
-    {
-        Occasion.End => true,
-        Occasion.Full => frame.End <= _window.Count - Frame.MaxLength,
-        Occasion.Pause => !_routine.MayChange(frame),
-        _ => now - _window[frame.To - 1].Time >= Settle && !(IsAlive(now) && _routine.MayChange(frame)),
-    };
+    private bool IsRipe(in Candidate frame, Occasion occasion, long now) =>
+        occasion switch
+        {
+            Occasion.End => true,
+            Occasion.Full => frame.End <= _window.Count - Frame.MaxLength,
+            Occasion.Pause => !_routine.MayChange(frame),
+            _ => now - _window[frame.To - 1].Time >= Settle && !(IsAlive(now) && _routine.MayChange(frame)),
+        };
 
     /// <summary>How many bytes at the head can no longer become part of a frame.</summary>
     private int RipeJunk(Occasion occasion, long now)
     {
-        if (_window.Count == 0 || occasion == Occasion.End
-            || (occasion == Occasion.Tick && now - _window[_window.Count - 1].Time >= Patience))
+        if (
+            _window.Count == 0
+            || occasion == Occasion.End
+            || (occasion == Occasion.Tick && now - _window[_window.Count - 1].Time >= Patience)
+        )
         {
             return _window.Count;
         }
 
-        int longest = _habits.SpeaksAscii || _habits.Frames == 0 || occasion == Occasion.Full ? Frame.MaxLength : Limits.MaxFrame;
+        int longest =
+            _habits.SpeaksAscii || _habits.Frames == 0 || occasion == Occasion.Full ? Frame.MaxLength : Limits.MaxFrame;
         int ripe = _window.Count - longest;
         long oldest = now - Patience - (longest * _timing.CharacterTime);
-        for (int at = Math.Max(ripe, 0); occasion == Occasion.Tick && at < _window.Count && _window[at].Time < oldest; at++)
+        for (
+            int at = Math.Max(ripe, 0);
+            occasion == Occasion.Tick && at < _window.Count && _window[at].Time < oldest;
+            at++
+        )
         {
             ripe = at + 1;
         }
@@ -243,7 +263,15 @@ internal sealed class Framer
         if (frame.IsWhole)
         {
             _timing.Learn(length, followsFrame: _recent.Junk == 0 && _lastEnd is not null);
-            Emit(length, new FrameFacts { Role = frame.Role, RoleIsInferred = frame.RoleIsInferred, Mode = frame.Mode });
+            Emit(
+                length,
+                new FrameFacts
+                {
+                    Role = frame.Role,
+                    RoleIsInferred = frame.RoleIsInferred,
+                    Mode = frame.Mode,
+                }
+            );
             return;
         }
 
@@ -252,15 +280,18 @@ internal sealed class Framer
         ReadOnlySpan<byte> bytes = _window.Bytes[..length];
         byte unit = lostHead ? _window.LastByte : bytes[0];
         bool rtu = frame.Mode == Mode.Rtu;
-        Emit(length, new FrameFacts
-        {
-            Status = FrameStatus.Truncated,
-            Mode = frame.Mode,
-            Role = frame.Role,
-            Unit = rtu ? unit : null,
-            Function = rtu ? (byte)(bytes[lostHead ? 0 : 1] & ~Limits.ExceptionFlag) : null,
-            Hint = new Hint(HintKind.ByteMissing, lostHead ? 0 : length, lostHead ? unit : _window.Bytes[length]),
-        });
+        Emit(
+            length,
+            new FrameFacts
+            {
+                Status = FrameStatus.Truncated,
+                Mode = frame.Mode,
+                Role = frame.Role,
+                Unit = rtu ? unit : null,
+                Function = rtu ? (byte)(bytes[lostHead ? 0 : 1] & ~Limits.ExceptionFlag) : null,
+                Hint = new Hint(HintKind.ByteMissing, lostHead ? 0 : length, lostHead ? unit : _window.Bytes[length]),
+            }
+        );
     }
 
     private void Emit(int length, in FrameFacts facts)
@@ -277,7 +308,12 @@ internal sealed class Framer
         _frame.Load(_window.Bytes[..length], facts);
         _window.Describe(_frame);
         ref FrameFacts filled = ref _frame.Facts;
-        (filled.Channel, filled.Server, filled.Offset, filled.Direction) = (Channel, _server, _window.Offset, _window[0].Direction);
+        (filled.Channel, filled.Server, filled.Offset, filled.Direction) = (
+            Channel,
+            _server,
+            _window.Offset,
+            _window[0].Direction
+        );
         if (!_timing.IsTimed)
         {
             return;

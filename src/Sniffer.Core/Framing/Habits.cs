@@ -43,17 +43,20 @@ internal sealed class Habits
 
     public bool KnowsFunction(byte function) => _functions[function & ~Limits.ExceptionFlag];
 
-    public bool IsHeader(ReadOnlySpan<byte> bytes) => KnowsUnit(bytes[0]) && (bytes.Length < 2 || KnowsFunction(bytes[1]));
+    public bool IsHeader(ReadOnlySpan<byte> bytes) =>
+        KnowsUnit(bytes[0]) && (bytes.Length < 2 || KnowsFunction(bytes[1]));
 
     public bool KnowsRequest(ReadOnlySpan<byte> frame) => Has(RequestKey(frame));
 
     /// <summary>This function has been seen at this length in this role.</summary>
     public bool KnowsLength(byte function, Role role, int length) => Has(LengthKey(-1, function, role, length));
 
-    public bool KnowsReply(byte unit, byte function, int length) => Has(LengthKey(unit, function, Role.Response, length));
+    public bool KnowsReply(byte unit, byte function, int length) =>
+        Has(LengthKey(unit, function, Role.Response, length));
 
     /// <summary>Some devices take requests on a general address and reply with their own.</summary>
-    public bool Answers(byte replier, byte asked) => replier == asked || (replier != 0 && _answeredBy[asked] == replier);
+    public bool Answers(byte replier, byte asked) =>
+        replier == asked || (replier != 0 && _answeredBy[asked] == replier);
 
     /// <summary>The slowest of the unit's recent replies, or else of any unit's; 0 if none was timed.</summary>
     public long Latency(byte unit) => _latency[unit] > 0 ? _latency[unit] : _anyLatency;
@@ -88,11 +91,15 @@ internal sealed class Habits
     /// <param name="zeroFollows">A zero came right after each, so that it may really have been longer.</param>
     public void LearnExchange(Frame request, Frame reply, long? latency, (bool Request, bool Reply) zeroFollows)
     {
-        ReadOnlySpan<byte> asked = request.MessageBytes, answer = reply.MessageBytes;
+        ReadOnlySpan<byte> asked = request.MessageBytes,
+            answer = reply.MessageBytes;
         _answeredBy[asked[0]] = answer[0];
 
         // A retry that was taken for a reply must not teach that replies are as slow as timeouts.
-        if (latency is { } time && (!reply.Facts.RoleIsInferred || !asked.SequenceEqual(answer) || Turn.IsPrompt(time, Latency(asked[0]))))
+        if (
+            latency is { } time
+            && (!reply.Facts.RoleIsInferred || !asked.SequenceEqual(answer) || Turn.IsPrompt(time, Latency(asked[0])))
+        )
         {
             _latency[asked[0]] = Math.Max(Math.Max(time, 1), _latency[asked[0]] - (_latency[asked[0]] / 32));
             _anyLatency = Math.Max(_latency[asked[0]], _anyLatency - (_anyLatency / 32));
@@ -122,8 +129,11 @@ internal sealed class Habits
     }
 
     private static uint RequestKey(ReadOnlySpan<byte> frame) =>
-        Mix(((ulong)BinaryPrimitives.ReadUInt32LittleEndian(frame) << 32)
-            ^ BinaryPrimitives.ReadUInt32LittleEndian(frame[^4..]) ^ ((ulong)frame.Length << 23));
+        Mix(
+            ((ulong)BinaryPrimitives.ReadUInt32LittleEndian(frame) << 32)
+                ^ BinaryPrimitives.ReadUInt32LittleEndian(frame[^4..])
+                ^ ((ulong)frame.Length << 23)
+        );
 
     private static uint LengthKey(int unit, byte function, Role role, int length) =>
         Mix(~(((ulong)(unit + 1) << 32) | ((ulong)function << 24) | ((ulong)role << 16) | (uint)length));
@@ -142,8 +152,13 @@ internal sealed class Habits
             return;
         }
 
-        uint once = Mix(RequestKey(bare)), twice = Mix(once);
-        Add(Has(twice) ? RequestKey([.. bare, 0]) : Has(once) ? twice : once);
+        uint once = Mix(RequestKey(bare)),
+            twice = Mix(once);
+        Add(
+            Has(twice) ? RequestKey([.. bare, 0])
+            : Has(once) ? twice
+            : once
+        );
     }
 
     private void LearnRequest(ReadOnlySpan<byte> frame)

@@ -37,7 +37,8 @@ internal readonly record struct Hint(HintKind Kind, int Offset, byte Expected = 
             return new(HintKind.BitFlipped, offset, (byte)(frame[offset] ^ flipped));
         }
 
-        return Crc.TryLocateError(frame, 8, out offset, out flipped)
+        return
+            Crc.TryLocateError(frame, 8, out offset, out flipped)
             && (offset == frame.Length - 1 || frame.Length <= LongestForByteRepair)
             ? new(HintKind.ByteChanged, offset, (byte)(frame[offset] ^ flipped))
             : default;
@@ -45,16 +46,19 @@ internal readonly record struct Hint(HintKind Kind, int Offset, byte Expected = 
 
     /// <summary>Only the frame's last byte is wrong or missing.</summary>
     public bool IsAtTail(int length) =>
-        Kind == HintKind.ByteMissing ? Offset == length : Kind is not (HintKind.None or HintKind.CutShort) && Offset == length - 1;
+        Kind == HintKind.ByteMissing
+            ? Offset == length
+            : Kind is not (HintKind.None or HintKind.CutShort) && Offset == length - 1;
 
-    public string? Describe(ReadOnlySpan<byte> frame) => Kind switch
-    {
-        HintKind.BitFlipped =>
-            $"likely bit {BitOperations.Log2((uint)(frame[Offset] ^ Expected))} of byte {Offset} flipped: "
-            + $"{frame[Offset]:X2} for {Expected:X2}",
-        HintKind.ByteChanged => $"likely byte {Offset} changed: {frame[Offset]:X2} for {Expected:X2}",
-        HintKind.ByteMissing => $"likely byte {Offset} ({Expected:X2}) is missing",
-        HintKind.CutShort => $"{frame.Length} of the {Offset} bytes expected",
-        _ => null,
-    };
+    public string? Describe(ReadOnlySpan<byte> frame) =>
+        Kind switch
+        {
+            HintKind.BitFlipped =>
+                $"likely bit {BitOperations.Log2((uint)(frame[Offset] ^ Expected))} of byte {Offset} flipped: "
+                    + $"{frame[Offset]:X2} for {Expected:X2}",
+            HintKind.ByteChanged => $"likely byte {Offset} changed: {frame[Offset]:X2} for {Expected:X2}",
+            HintKind.ByteMissing => $"likely byte {Offset} ({Expected:X2}) is missing",
+            HintKind.CutShort => $"{frame.Length} of the {Offset} bytes expected",
+            _ => null,
+        };
 }

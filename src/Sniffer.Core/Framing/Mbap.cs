@@ -23,7 +23,10 @@ internal static class Mbap
         }
 
         int length = BinaryPrimitives.ReadUInt16BigEndian(start[4..]);
-        bool plausible = start[2] == 0 && start[3] == 0 && length is >= Shape.HeaderLength and <= Limits.MaxFrame
+        bool plausible =
+            start[2] == 0
+            && start[3] == 0
+            && length is >= Shape.HeaderLength and <= Limits.MaxFrame
             && (start[7] & ~Limits.ExceptionFlag) != 0;
         return plausible ? Frame.MbapHeader + length : 0;
     }
@@ -33,23 +36,32 @@ internal static class Mbap
     {
         ReadOnlySpan<byte> bytes = chunk.Bytes;
         int length = LengthOf(bytes);
-        FrameStatus status = length == bytes.Length ? FrameStatus.Ok : length > bytes.Length ? FrameStatus.Truncated : FrameStatus.Noise;
+        FrameStatus status =
+            length == bytes.Length ? FrameStatus.Ok
+            : length > bytes.Length ? FrameStatus.Truncated
+            : FrameStatus.Noise;
         bool headed = status != FrameStatus.Noise;
-        frame.Load(bytes, new FrameFacts
-        {
-            Status = status,
-            Mode = Mode.Mbap,
-            Role = !headed ? Role.Unknown : chunk.Direction == Role.Response ? Role.Response : Role.Request,
-            Unit = headed ? bytes[6] : null,
-            Function = headed ? (byte)(bytes[7] & ~Limits.ExceptionFlag) : null,
-            Hint = status == FrameStatus.Truncated ? new Hint(HintKind.CutShort, length) : default,
-            Channel = chunk.Channel,
-            Direction = chunk.Direction,
-            Server = chunk.Server,
-            Start = chunk.Time,
-            End = chunk.Time,
-            Resolution = Nanos.Microsecond,
-        });
+        frame.Load(
+            bytes,
+            new FrameFacts
+            {
+                Status = status,
+                Mode = Mode.Mbap,
+                Role =
+                    !headed ? Role.Unknown
+                    : chunk.Direction == Role.Response ? Role.Response
+                    : Role.Request,
+                Unit = headed ? bytes[6] : null,
+                Function = headed ? (byte)(bytes[7] & ~Limits.ExceptionFlag) : null,
+                Hint = status == FrameStatus.Truncated ? new Hint(HintKind.CutShort, length) : default,
+                Channel = chunk.Channel,
+                Direction = chunk.Direction,
+                Server = chunk.Server,
+                Start = chunk.Time,
+                End = chunk.Time,
+                Resolution = Nanos.Microsecond,
+            }
+        );
         frame.Reads.Add(new ReadPiece(bytes.Length, chunk.Time, false, chunk.Direction));
     }
 }

@@ -19,7 +19,10 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
                 continue;
             }
 
-            int lastStart = Math.Min(junk + Stray.Leading(window.Bytes[junk..path[i].Start]), path[i].Start - Shape.HeaderLength);
+            int lastStart = Math.Min(
+                junk + Stray.Leading(window.Bytes[junk..path[i].Start]),
+                path[i].Start - Shape.HeaderLength
+            );
             for (int start = junk; start <= lastStart; start++)
             {
                 if (Enclosed(path, i, start) is > 0 and int count)
@@ -42,8 +45,12 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
 
         ReadOnlySpan<byte> head = window.Bytes[start..frame.Start];
         head = head[Stray.Leading(head)..];
-        return head.Length >= 2 && frame.End < next && timing.GapEvidence(frame.End) <= NoGap && MayStartFrame(head)
-            && timing.GapEvidence(start) >= Timing.Convincing && !Stray.AreAll(window.Bytes[frame.End..next]);
+        return head.Length >= 2
+            && frame.End < next
+            && timing.GapEvidence(frame.End) <= NoGap
+            && MayStartFrame(head)
+            && timing.GapEvidence(start) >= Timing.Convincing
+            && !Stray.AreAll(window.Bytes[frame.End..next]);
     }
 
     private bool IsUnbroken(int start, int last)
@@ -63,8 +70,10 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
     private int Enclosed(List<Candidate> path, int index, int start)
     {
         ReadOnlySpan<byte> bytes = window.Bytes[start..];
-        ReadOnlySpan<byte> request = index == 0 ? recent.OpenRequest
-            : path[index - 1] is { Role: Role.Request, Mode: Mode.Rtu } asked ? window.Bytes[asked.From..(asked.To - Crc.Length)]
+        ReadOnlySpan<byte> request =
+            index == 0 ? recent.OpenRequest
+            : path[index - 1] is { Role: Role.Request, Mode: Mode.Rtu } asked
+                ? window.Bytes[asked.From..(asked.To - Crc.Length)]
             : [];
         bool isDue = !request.IsEmpty && (bytes[..2].Contains(request[1]) || bytes[0] == request[0]);
         int due = isDue ? Reply.LengthFor(new Message(request, Role.Request)) + Crc.Length : 0;
@@ -73,12 +82,15 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
             Enclosed(path, index, start, due, familiar),
             Math.Max(
                 Enclosed(path, index, start, FrameSearch.RuleLength(bytes, Role.Request), familiar),
-                Enclosed(path, index, start, isDue ? 0 : FrameSearch.RuleLength(bytes, Role.Response), familiar)));
+                Enclosed(path, index, start, isDue ? 0 : FrameSearch.RuleLength(bytes, Role.Response), familiar)
+            )
+        );
     }
 
     private int Enclosed(List<Candidate> path, int index, int start, int length, bool familiar)
     {
-        int end = start + length, after = index;
+        int end = start + length,
+            after = index;
         while (after < path.Count && path[after].End <= end - Crc.Length + 1 && !timing.HasGap(start, path[after].End))
         {
             after++;
@@ -89,23 +101,42 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
             return 0;
         }
 
-        int first = path[index].Start, last = path[after - 1].End;
+        int first = path[index].Start,
+            last = path[after - 1].End;
         int next = after < path.Count ? path[after].Start : window.Count;
         ReadOnlySpan<byte> tail = window.Bytes[last..next];
 
         // The clock shows that it ran on from the header.
-        bool unbroken = IsUnbroken(start, first)
-            && (familiar || (end <= next && last < next && timing.GapEvidence(last) <= NoGap
-                && (end == window.Count || timing.GapEvidence(end) >= Timing.Convincing)));
+        bool unbroken =
+            IsUnbroken(start, first)
+            && (
+                familiar
+                || (
+                    end <= next
+                    && last < next
+                    && timing.GapEvidence(last) <= NoGap
+                    && (end == window.Count || timing.GapEvidence(end) >= Timing.Convincing)
+                )
+            );
 
         // One flipped bit explains the whole.
-        bool oneBit = end <= next && after - index <= 2 && Stray.AreAll(window.Bytes[end..next])
+        bool oneBit =
+            end <= next
+            && after - index <= 2
+            && Stray.AreAll(window.Bytes[end..next])
             && Crc.TryLocateError(window.Bytes[start..end], 1, out int offset, out _)
             && (start + offset < first || start + offset >= last);
 
         // It makes up the length but for a lost byte, and what follows is no frame's start.
-        bool fills = familiar && after - index == 1 && end - 1 <= next && Stray.AreAll(window.Bytes[Math.Min(end, next)..next])
-            && !Stray.AreAll(tail) && tail.Length > 1 && !Resembles(tail, path[index]) && !timing.HasGap(start, end - 1);
+        bool fills =
+            familiar
+            && after - index == 1
+            && end - 1 <= next
+            && Stray.AreAll(window.Bytes[Math.Min(end, next)..next])
+            && !Stray.AreAll(tail)
+            && tail.Length > 1
+            && !Resembles(tail, path[index])
+            && !timing.HasGap(start, end - 1);
         return unbroken || oneBit || fills ? after - index : 0;
     }
 
@@ -120,6 +151,8 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
     private bool MayStartFrame(ReadOnlySpan<byte> junk)
     {
         junk = junk[Math.Min(Stray.Leading(junk), junk.Length - 1)..];
-        return habits.KnowsUnit(junk[0]) || habits.KnowsFunction(junk[0]) || (junk.Length > 1 && habits.KnowsFunction(junk[1]));
+        return habits.KnowsUnit(junk[0])
+            || habits.KnowsFunction(junk[0])
+            || (junk.Length > 1 && habits.KnowsFunction(junk[1]));
     }
 }

@@ -6,7 +6,8 @@ namespace Sniffer.Framing;
 internal sealed class Recent(Habits habits)
 {
     private readonly Frame _request = new();
-    private bool _isOpen, _zeroFollowsRequest;
+    private bool _isOpen,
+        _zeroFollowsRequest;
 
     /// <summary>Unit and PDU of the last request if nothing has answered it; else empty.</summary>
     public ReadOnlySpan<byte> OpenRequest => _isOpen ? _request.MessageBytes : [];
@@ -42,7 +43,12 @@ internal sealed class Recent(Habits habits)
         }
         else if (_isOpen && Reply.Compare(_request.Message, frame.Message) is Mismatch.None or Mismatch.Unit)
         {
-            habits.LearnExchange(_request, frame, isTimed ? frame.Facts.Start - RequestEnd : null, (_zeroFollowsRequest, zeroFollows));
+            habits.LearnExchange(
+                _request,
+                frame,
+                isTimed ? frame.Facts.Start - RequestEnd : null,
+                (_zeroFollowsRequest, zeroFollows)
+            );
         }
 
         (_isOpen, RequestWasDamaged, Junk) = (frame.Facts.Role == Role.Request, false, 0);

@@ -24,7 +24,8 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
     public Outlook Look(bool settled, out Candidate frame)
     {
         frame = default;
-        ReadOnlySpan<byte> bytes = window.Bytes, open = recent.OpenRequest;
+        ReadOnlySpan<byte> bytes = window.Bytes,
+            open = recent.OpenRequest;
         if (recent.Junk > 0 || !habits.IsHeader(bytes))
         {
             return Outlook.Doubt;
@@ -35,7 +36,10 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             return Outlook.Wait;
         }
 
-        Role role = !open.IsEmpty && bytes[0] == open[0] && (bytes[1] & ~Limits.ExceptionFlag) == open[1] ? Role.Response : Role.Request;
+        Role role =
+            !open.IsEmpty && bytes[0] == open[0] && (bytes[1] & ~Limits.ExceptionFlag) == open[1]
+                ? Role.Response
+                : Role.Request;
         int length = FrameSearch.RuleLength(bytes, role);
         if (length == 0 || length > Limits.MaxFrame || !IsUnbroken(Math.Min(length, bytes.Length)))
         {
@@ -55,7 +59,13 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             return Outlook.Doubt;
         }
 
-        frame = new Candidate { To = length, End = length, Role = role, RoleIsInferred = either };
+        frame = new Candidate
+        {
+            To = length,
+            End = length,
+            Role = role,
+            RoleIsInferred = either,
+        };
         return (bytes.Length - length) switch
         {
             0 => settled ? Outlook.Frame : Outlook.Wait,
@@ -75,10 +85,16 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             return false;
         }
 
-        return MayBePayload(frame.Start) || MayGrow(frame) || (frame.End < bytes.Length
-            && timing.GapEvidence(frame.End) < Timing.Convincing && bytes.Length - frame.End < Limits.MaxFrame
-            && !habits.IsHeader(bytes[frame.End..]) && !Stray.AreAll(bytes[frame.End..])
-            && (frame.IsFreeLength || habits.IsHeader(bytes[(frame.End - 1)..])));
+        return MayBePayload(frame.Start)
+            || MayGrow(frame)
+            || (
+                frame.End < bytes.Length
+                && timing.GapEvidence(frame.End) < Timing.Convincing
+                && bytes.Length - frame.End < Limits.MaxFrame
+                && !habits.IsHeader(bytes[frame.End..])
+                && !Stray.AreAll(bytes[frame.End..])
+                && (frame.IsFreeLength || habits.IsHeader(bytes[(frame.End - 1)..]))
+            );
     }
 
     /// <summary>The unexplained bytes before this place may be the head of a long frame that is still arriving.</summary>
@@ -90,23 +106,30 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             head--;
         }
 
-        return start - head >= Shape.HeaderLength && !Stray.AreAll(window.Bytes[head..start])
-            && window.Count - head < Limits.MaxFrame && timing.GapEvidence(start) < Timing.Convincing;
+        return start - head >= Shape.HeaderLength
+            && !Stray.AreAll(window.Bytes[head..start])
+            && window.Count - head < Limits.MaxFrame
+            && timing.GapEvidence(start) < Timing.Convincing;
     }
 
     /// <summary>The frame is out of turn, and in the role that is due it would be longer.</summary>
     private bool MayGrow(in Candidate frame)
     {
-        ReadOnlySpan<byte> bytes = window.Bytes[frame.From..], open = recent.OpenRequest;
+        ReadOnlySpan<byte> bytes = window.Bytes[frame.From..],
+            open = recent.OpenRequest;
         if (frame.Role == Role.Request)
         {
-            return open.StartsWith(bytes[..2]) && FrameSearch.RuleLength(bytes, Role.Response) is int length
-                && length > bytes.Length && length == Reply.LengthFor(new Message(open, Role.Request)) + Crc.Length;
+            return open.StartsWith(bytes[..2])
+                && FrameSearch.RuleLength(bytes, Role.Response) is int length
+                && length > bytes.Length
+                && length == Reply.LengthFor(new Message(open, Role.Request)) + Crc.Length;
         }
 
         var reply = new Message(frame.MessageIn(window.Bytes, _scratch), Role.Response);
-        bool due = !open.IsEmpty && Reply.Compare(new Message(open, Role.Request), reply) is Mismatch.None or Mismatch.Unit;
-        return !due && !habits.KnowsReply(bytes[0], bytes[1], reply.Bytes.Length)
+        bool due =
+            !open.IsEmpty && Reply.Compare(new Message(open, Role.Request), reply) is Mismatch.None or Mismatch.Unit;
+        return !due
+            && !habits.KnowsReply(bytes[0], bytes[1], reply.Bytes.Length)
             && FrameSearch.RuleLength(bytes, Role.Request) > bytes.Length;
     }
 
@@ -116,7 +139,8 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
         if (role == Role.Request)
         {
             // A frame that ends in a zero also checks without it.
-            return habits.KnowsRequest(frame) ? !either || recent.OpenRequest.IsEmpty
+            return habits.KnowsRequest(frame)
+                ? !either || recent.OpenRequest.IsEmpty
                 : !either && frame[^1] != 0 && Legality.Of(message) == Violation.None;
         }
 

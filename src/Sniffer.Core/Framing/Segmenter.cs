@@ -10,7 +10,8 @@ namespace Sniffer.Framing;
 internal sealed class Segmenter(Window window, Timing timing, Habits habits, Recent recent)
 {
     /// <summary>Further back than this, only the best sequence so far is continued. It keeps the time linear.</summary>
-    private const int MostPredecessors = 8, MostOverlaps = 96;
+    private const int MostPredecessors = 8,
+        MostOverlaps = 96;
 
     private readonly CandidateFinder _finder = new(window, timing, habits);
     private readonly Payloads _payloads = new(window, timing, habits, recent);
@@ -33,7 +34,9 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         {
             Link(candidates, i);
             _bestUpTo.Add(i > 0 && candidates[_bestUpTo[^1]].Score > candidates[i].Score ? _bestUpTo[^1] : i);
-            float total = candidates[i].Score - JunkCost(candidates[i].End, window.Count)
+            float total =
+                candidates[i].Score
+                - JunkCost(candidates[i].End, window.Count)
                 - Unanchored(candidates[i], candidates[i].End, window.Count);
             if (total > best)
             {
@@ -62,8 +65,11 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         for (; first >= 0 && candidates[first].End > next.Start; first--)
         {
             checksEarlier |= candidates[first].From == next.From && candidates[first].To < next.To - Crc.Length;
-            if (index - first <= MostOverlaps && candidates[first].Start >= next.Start + Shape.HeaderLength
-                && candidates[first].End <= next.End - Crc.Length)
+            if (
+                index - first <= MostOverlaps
+                && candidates[first].Start >= next.Start + Shape.HeaderLength
+                && candidates[first].End <= next.End - Crc.Length
+            )
             {
                 inner = Math.Max(inner, candidates[first].Score);
                 bool isAnother = innerEnds.Count == 0 || candidates[first].End <= innerEnds.Last;
@@ -87,8 +93,16 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         next.Score = entry + next.Gain;
         // But a span that starts in the middle of damage and swallows several has most likely checked by chance.
         int after = next.Previous < 0 ? 0 : candidates[next.Previous].End;
-        if (inner > next.Score - 10 && CanEnclose(next, message) && !(checksEarlier && next.IsFreeLength)
-            && (innerEnds.Count == 1 || Stray.AreAll(window.Bytes[after..next.Start]) || timing.GapEvidence(next.Start) >= Timing.Convincing + 2))
+        if (
+            inner > next.Score - 10
+            && CanEnclose(next, message)
+            && !(checksEarlier && next.IsFreeLength)
+            && (
+                innerEnds.Count == 1
+                || Stray.AreAll(window.Bytes[after..next.Start])
+                || timing.GapEvidence(next.Start) >= Timing.Convincing + 2
+            )
+        )
         {
             next.Score = inner + Math.Min(10, next.Gain - 6);
         }
@@ -97,13 +111,19 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     /// <summary>Any long span checks now and then. Without a length rule, it needs other support to swallow frames.</summary>
     private bool CanEnclose(in Candidate outer, in Message message)
     {
-        bool fenced = timing.GapEvidence(outer.Start) >= Timing.Convincing
+        bool fenced =
+            timing.GapEvidence(outer.Start) >= Timing.Convincing
             && (outer.End == window.Count || timing.GapEvidence(outer.End) >= Timing.Convincing);
         bool counted = message.Payload.Length > 0 && message.Payload[0] == message.Payload.Length - 1;
-        bool familiar = message.Unit != Limits.Broadcast && habits.IsHeader(message.Bytes) && message.Shape is null
-            && message.Bytes[1] < Limits.ExceptionFlag && habits.KnowsLength(message.Bytes[1], message.Role, message.Bytes.Length);
+        bool familiar =
+            message.Unit != Limits.Broadcast
+            && habits.IsHeader(message.Bytes)
+            && message.Shape is null
+            && message.Bytes[1] < Limits.ExceptionFlag
+            && habits.KnowsLength(message.Bytes[1], message.Role, message.Bytes.Length);
         bool alone = outer.Start == 0 && recent.Junk == 0 && outer.End == window.Count;
-        return outer.IsWhole && !timing.HasGap(outer.Start, outer.End)
+        return outer.IsWhole
+            && !timing.HasGap(outer.Start, outer.End)
             && (!outer.IsFreeLength || fenced || counted || familiar || alone);
     }
 
@@ -113,7 +133,9 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         float luck = Math.Clamp(2 * (MathF.Log2(recent.Junk + next.Start + 1) - 8), 0, 20);
         long? silence = timing.IsTimed ? timing.EndOf(next.Start) - recent.RequestEnd : null;
         ReadOnlySpan<byte> between = window.Bytes[..next.Start];
-        return Turn.Gain(recent.OpenRequest, between, message, (silence, PauseBefore(next)), habits) - JunkCost(0, next.Start) - luck
+        return Turn.Gain(recent.OpenRequest, between, message, (silence, PauseBefore(next)), habits)
+            - JunkCost(0, next.Start)
+            - luck
             - Unanchored(next, 0, next.Start);
     }
 
@@ -122,8 +144,10 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         ReadOnlySpan<byte> request = previous.Role == Role.Request ? previous.MessageIn(window.Bytes, _before) : [];
         long? silence = timing.IsTimed ? timing.EndOf(next.Start) - timing.EndOf(previous.End - 1) : null;
         ReadOnlySpan<byte> between = window.Bytes[previous.End..next.Start];
-        return Turn.Gain(request, between, message, (silence, PauseBefore(next)), habits) - JunkCost(previous.End, next.Start)
-            - Unanchored(previous, previous.End, next.Start) - Unanchored(next, previous.End, next.Start);
+        return Turn.Gain(request, between, message, (silence, PauseBefore(next)), habits)
+            - JunkCost(previous.End, next.Start)
+            - Unanchored(previous, previous.End, next.Start)
+            - Unanchored(next, previous.End, next.Start);
     }
 
     /// <summary>
@@ -133,14 +157,19 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     private float Unanchored(in Candidate candidate, int from, int to)
     {
         bool isBefore = to == candidate.Start;
-        if (!candidate.IsWeak || (Stray.AreAll(window.Bytes[from..to]) && !(isBefore && from == 0 && recent.Junk > Stray.MostInARow)))
+        if (
+            !candidate.IsWeak
+            || (Stray.AreAll(window.Bytes[from..to]) && !(isBefore && from == 0 && recent.Junk > Stray.MostInARow))
+        )
         {
             return 0;
         }
 
         // A standard function at the wrong length is far more often a damaged frame that checks early.
         bool isStandard = Function.Of(window.Bytes[candidate.From..]) is not null;
-        return timing.GapEvidence(isBefore ? to : from) >= Timing.Convincing ? 0 : isStandard ? 22 : 12;
+        return timing.GapEvidence(isBefore ? to : from) >= Timing.Convincing ? 0
+            : isStandard ? 22
+            : 12;
     }
 
     /// <summary>The time since the last byte before it that is no stray.</summary>
@@ -159,6 +188,8 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     private float JunkCost(int from, int to)
     {
         int length = to - from;
-        return length == 0 ? 0 : _junkCost + (Stray.AreAll(window.Bytes[from..to]) ? -6 * Math.Min(length, 2) : MathF.Log2(length));
+        return length == 0
+            ? 0
+            : _junkCost + (Stray.AreAll(window.Bytes[from..to]) ? -6 * Math.Min(length, 2) : MathF.Log2(length));
     }
 }

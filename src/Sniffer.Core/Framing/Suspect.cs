@@ -48,7 +48,10 @@ internal sealed class Suspects(Habits habits, Recent recent)
     {
         const int Whole = Habits.PollLength;
         int length = Math.Min(bytes.Length, Whole);
-        if (length < 3 || !(habits.KnowsUnit(bytes[0]) || habits.KnowsFunction(bytes[0]) || habits.KnowsFunction(bytes[1])))
+        if (
+            length < 3
+            || !(habits.KnowsUnit(bytes[0]) || habits.KnowsFunction(bytes[0]) || habits.KnowsFunction(bytes[1]))
+        )
         {
             return null;
         }
@@ -61,11 +64,16 @@ internal sealed class Suspects(Habits habits, Recent recent)
         {
             int prefix = Math.Min(length, BitOperations.TrailingZeroCount(heard ^ poll) / 8);
             int same = length == Whole ? SameBytes(heard, poll) : 0;
-            bool lostOne = length >= Whole - 1 && prefix < Whole - 1
-                && ((heard << 8) ^ poll) >> (8 * (prefix + 1)) == 0;
+            bool lostOne =
+                length >= Whole - 1 && prefix < Whole - 1 && ((heard << 8) ^ poll) >> (8 * (prefix + 1)) == 0;
             if (lostOne && best.Matches < Whole - 1)
             {
-                best = (Whole - 1, poll, Whole - 1, new Hint(HintKind.ByteMissing, prefix, (byte)(poll >> (8 * prefix))));
+                best = (
+                    Whole - 1,
+                    poll,
+                    Whole - 1,
+                    new Hint(HintKind.ByteMissing, prefix, (byte)(poll >> (8 * prefix)))
+                );
             }
             else if (same is >= Whole - 2 and < Whole && same > best.Matches)
             {
@@ -78,8 +86,13 @@ internal sealed class Suspects(Habits habits, Recent recent)
             }
         }
 
-        return best.Matches == 0 ? null
-            : new Suspect(Role.Request, (byte)best.Poll, (byte)(best.Poll >> 8), Whole) { Length = best.Length, Hint = best.Hint };
+        return best.Matches == 0
+            ? null
+            : new Suspect(Role.Request, (byte)best.Poll, (byte)(best.Poll >> 8), Whole)
+            {
+                Length = best.Length,
+                Hint = best.Hint,
+            };
     }
 
     private static int SameBytes(ulong a, ulong b)
@@ -98,9 +111,13 @@ internal sealed class Suspects(Habits habits, Recent recent)
         }
 
         var request = new Message(recent.OpenRequest, Role.Request);
-        byte unit = request.Bytes[0], function = request.Bytes[1];
+        byte unit = request.Bytes[0],
+            function = request.Bytes[1];
         int length = Reply.LengthFor(request);
-        int third = request.Function is { Reads: true } ? length - 3 : Reply.EchoedBytes(request) > 0 ? request.Bytes[2] : -1;
+        int third =
+            request.Function is { Reads: true } ? length - 3
+            : Reply.EchoedBytes(request) > 0 ? request.Bytes[2]
+            : -1;
         var reply = new Suspect(Role.Response, unit, function, length > 0 ? length + Crc.Length : 0);
         if (bytes[0] == unit && bytes[1] == (function | Limits.ExceptionFlag))
         {
@@ -109,7 +126,10 @@ internal sealed class Suspects(Habits habits, Recent recent)
             return flagIsDamage ? reply : reply with { Nominal = ExceptionLength };
         }
 
-        int matches = (bytes[0] == unit ? 1 : 0) + (bytes[1] == function ? 1 : 0) + (bytes.Length > 2 && bytes[2] == third ? 1 : 0);
+        int matches =
+            (bytes[0] == unit ? 1 : 0)
+            + (bytes[1] == function ? 1 : 0)
+            + (bytes.Length > 2 && bytes[2] == third ? 1 : 0);
         if (matches >= leastMatches)
         {
             return length > 0 ? reply : reply with { Nominal = FrameSearch.RuleLength(bytes, Role.Response) };
@@ -128,20 +148,31 @@ internal sealed class Suspects(Habits habits, Recent recent)
         int request = FrameSearch.RuleLength(bytes, Role.Request);
         int response = FrameSearch.RuleLength(bytes, Role.Response);
         Role due = recent.RequestWasDamaged ? Role.Response : Role.Request;
-        Role role = request == response ? due
+        Role role =
+            request == response ? due
             : request == 0 ? Role.Response
             : length < Math.Min(request, response) ? due
-            : Math.Abs(request - length) <= 1 || Math.Abs(request - length) < Math.Abs(response - length) && length < request + 3 ? Role.Request
+            : Math.Abs(request - length) <= 1
+            || Math.Abs(request - length) < Math.Abs(response - length) && length < request + 3
+                ? Role.Request
             : response > length || response > request || response == length ? Role.Response
             : Role.Request;
         int nominal = role == Role.Request ? request : response;
-        return new Suspect(role, bytes[0], (byte)(bytes[1] & ~Limits.ExceptionFlag), nominal > Limits.MaxFrame ? 0 : nominal);
+        return new Suspect(
+            role,
+            bytes[0],
+            (byte)(bytes[1] & ~Limits.ExceptionFlag),
+            nominal > Limits.MaxFrame ? 0 : nominal
+        );
     }
 
     /// <summary>One flipped bit turns the whole burst into a well-formed frame.</summary>
     private Suspect? Repaired(ReadOnlySpan<byte> burst)
     {
-        if (burst.Length is < Limits.MinFrame or > Limits.MaxFrame || !Crc.TryLocateError(burst, 1, out int offset, out byte bit))
+        if (
+            burst.Length is < Limits.MinFrame or > Limits.MaxFrame
+            || !Crc.TryLocateError(burst, 1, out int offset, out byte bit)
+        )
         {
             return null;
         }
@@ -164,7 +195,12 @@ internal sealed class Suspects(Habits habits, Recent recent)
         if (recent.OpenRequest.StartsWith(burst))
         {
             int length = Reply.LengthFor(new Message(recent.OpenRequest, Role.Request));
-            return new Suspect(Role.Response, burst[0], recent.OpenRequest[1], Math.Max(length + Crc.Length, ExceptionLength));
+            return new Suspect(
+                Role.Response,
+                burst[0],
+                recent.OpenRequest[1],
+                Math.Max(length + Crc.Length, ExceptionLength)
+            );
         }
 
         ulong poll = habits.NextPoll;
@@ -175,7 +211,11 @@ internal sealed class Suspects(Habits habits, Recent recent)
     /// <summary>A unit not heard before needs the exact length, or early on a common function's legal header.</summary>
     private Suspect? Stranger(ReadOnlySpan<byte> burst)
     {
-        if (burst.Length <= Limits.MinFrame || burst[0] > Limits.MaxUnit || Function.Find(burst[1] & ~Limits.ExceptionFlag) is not { } function)
+        if (
+            burst.Length <= Limits.MinFrame
+            || burst[0] > Limits.MaxUnit
+            || Function.Find(burst[1] & ~Limits.ExceptionFlag) is not { } function
+        )
         {
             return null;
         }
@@ -188,6 +228,8 @@ internal sealed class Suspects(Habits habits, Recent recent)
 
         bool early = habits.Frames < 8 && recent.Junk < Limits.MaxFrame && burst[0] != Limits.Broadcast;
         bool legal = suspect.Role == Role.Request || function.Table.HoldsBits() || burst[2] % 2 == 0;
-        return early && legal && function.Table is > Table.None and <= Table.Input && suspect.Nominal > burst.Length ? suspect : null;
+        return early && legal && function.Table is > Table.None and <= Table.Input && suspect.Nominal > burst.Length
+            ? suspect
+            : null;
     }
 }

@@ -42,12 +42,16 @@ internal sealed class Timing(Window window, SourceInfo source)
     public bool IsTimed { get; } = source.IsTimed;
 
     /// <summary>From the line settings, else measured inside intact frames; 0 if neither.</summary>
-    public long KnownCharacterTime => source.Medium == Medium.Network ? 0 : _given > 0 ? _given : _measured;
+    public long KnownCharacterTime =>
+        source.Medium == Medium.Network ? 0
+        : _given > 0 ? _given
+        : _measured;
 
     /// <summary>For working byte times back. Relayed bytes keep their stamps unless the pace is known.</summary>
-    public long CharacterTime => KnownCharacterTime > 0 || source.Medium != Medium.Serial
-        ? KnownCharacterTime
-        : LineSettings.Default.CharacterTime;
+    public long CharacterTime =>
+        KnownCharacterTime > 0 || source.Medium != Medium.Serial
+            ? KnownCharacterTime
+            : LineSettings.Default.CharacterTime;
 
     /// <summary>How far off an interval may be.</summary>
     public long Resolution { get; private set; } = Math.Max(UsbLatency, source.TimeStep);
@@ -122,8 +126,10 @@ internal sealed class Timing(Window window, SourceInfo source)
     }
 
     /// <summary>An adapter that hands over several bytes at once kept the first at least this long, and may keep any.</summary>
-    private long HeldFor(int position) => window[position].Behind == 0 ? 0 : Math.Clamp(
-        window[position].Behind * CharacterTime, Nanos.Millisecond, UsbLatency);
+    private long HeldFor(int position) =>
+        window[position].Behind == 0
+            ? 0
+            : Math.Clamp(window[position].Behind * CharacterTime, Nanos.Millisecond, UsbLatency);
 
     /// <summary>The part of the time since the last read that this read's own bytes do not fill.</summary>
     private long Slack(int position) => window.IntervalAt(position) - ((window[position].Behind + 1L) * CharacterTime);
@@ -171,7 +177,8 @@ internal sealed class Timing(Window window, SourceInfo source)
 
     private void Update()
     {
-        float inside = _inside.Sum(), between = _between.Sum();
+        float inside = _inside.Sum(),
+            between = _between.Sum();
         for (int place = 0; place < _evidence.Length; place++)
         {
             // A kind of place that has hardly been seen keeps its first estimate.
@@ -192,8 +199,9 @@ internal sealed class Timing(Window window, SourceInfo source)
         }
 
         long floor = source.Medium == Medium.Serial ? Nanos.Microsecond : UsbLatency;
-        Resolution = source.Medium == Medium.Network
-            ? Nanos.Microsecond
-            : Math.Max(Math.Max(floor, source.TimeStep), _uncertainties.Quantile(0.95));
+        Resolution =
+            source.Medium == Medium.Network
+                ? Nanos.Microsecond
+                : Math.Max(Math.Max(floor, source.TimeStep), _uncertainties.Quantile(0.95));
     }
 }

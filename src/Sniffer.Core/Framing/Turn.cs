@@ -22,7 +22,12 @@ internal static class Turn
     /// <param name="since">The time since the request, and since the bytes between, if the source is timed.</param>
     /// <param name="habits">What the bus usually does.</param>
     public static float Gain(
-        ReadOnlySpan<byte> request, ReadOnlySpan<byte> between, in Message next, (long? Request, long? Junk) since, Habits habits)
+        ReadOnlySpan<byte> request,
+        ReadOnlySpan<byte> between,
+        in Message next,
+        (long? Request, long? Junk) since,
+        Habits habits
+    )
     {
         long? silence = since.Request;
         bool clear = Stray.AreAll(between);
@@ -36,13 +41,22 @@ internal static class Turn
             }
 
             bool unawaited = isOpen && clear && new Message(request, Role.Request).ExpectsReply;
-            return !unawaited ? 0 : silence < ShortestTimeout ? -6 : -1;
+            return !unawaited ? 0
+                : silence < ShortestTimeout ? -6
+                : -1;
         }
 
         // Its request may be the damaged bytes before it.
         float orphan = next.Function is { IsEchoed: true }
-            ? !clear && IsEchoOfJunk(request, between, next, since.Junk, habits) ? Fits + 2 : -10
-            : !clear && Resembles(between, next.Bytes) && (request.IsEmpty || isOpen) && IsPrompt(since.Junk, habits.Latency((byte)next.Unit)) ? 1 : -4;
+            ? !clear && IsEchoOfJunk(request, between, next, since.Junk, habits)
+                ? Fits + 2
+                : -10
+            : !clear
+            && Resembles(between, next.Bytes)
+            && (request.IsEmpty || isOpen)
+            && IsPrompt(since.Junk, habits.Latency((byte)next.Unit))
+                ? 1
+                : -4;
         if (!isOpen)
         {
             return orphan;
@@ -62,7 +76,9 @@ internal static class Turn
             Mismatch.Unit or Mismatch.Length or Mismatch.Broadcast when !couldAsk => 4,
 
             // It could as well be the next request, unless the master would have had no time to give up.
-            _ => mismatch is Mismatch.Unit or Mismatch.Echo && silence < ShortestTimeout && next.Function is not null ? -3 : -8,
+            _ => mismatch is Mismatch.Unit or Mismatch.Echo && silence < ShortestTimeout && next.Function is not null
+                ? -3
+                : -8,
         };
     }
 
@@ -81,11 +97,21 @@ internal static class Turn
     }
 
     /// <summary>One damaged copy of an open request is its reply. Only one after that is a request of its own.</summary>
-    private static bool IsEchoOfJunk(ReadOnlySpan<byte> request, ReadOnlySpan<byte> junk, in Message next, long? pause, Habits habits)
+    private static bool IsEchoOfJunk(
+        ReadOnlySpan<byte> request,
+        ReadOnlySpan<byte> junk,
+        in Message next,
+        long? pause,
+        Habits habits
+    )
     {
-        bool isOneReply = !request.IsEmpty && Resembles(junk, request)
-            && junk.Length - Stray.Leading(junk) <= Reply.LengthFor(new Message(request, Role.Request)) + Crc.Length + 1;
-        return !isOneReply && IsPrompt(pause, habits.Latency((byte)next.Unit))
+        bool isOneReply =
+            !request.IsEmpty
+            && Resembles(junk, request)
+            && junk.Length - Stray.Leading(junk)
+                <= Reply.LengthFor(new Message(request, Role.Request)) + Crc.Length + 1;
+        return !isOneReply
+            && IsPrompt(pause, habits.Latency((byte)next.Unit))
             && (EndsWithCopy(junk, next.Bytes) || (pause is not null && junk is [var only] && only == next.Unit));
     }
 
@@ -97,8 +123,18 @@ internal static class Turn
             ReadOnlySpan<byte> rest = junk[at..];
             int same = rest.CommonPrefixLength(message);
             bool isCut = same >= 2 && Stray.AreAll(rest[same..]);
-            if (isCut || same == message.Length || (same < rest.Length && rest.Length > message.Length
-                && (rest[(same + 1)..].StartsWith(message[(same + 1)..]) || rest[same..].StartsWith(message[(same + 1)..]))))
+            if (
+                isCut
+                || same == message.Length
+                || (
+                    same < rest.Length
+                    && rest.Length > message.Length
+                    && (
+                        rest[(same + 1)..].StartsWith(message[(same + 1)..])
+                        || rest[same..].StartsWith(message[(same + 1)..])
+                    )
+                )
+            )
             {
                 return true;
             }

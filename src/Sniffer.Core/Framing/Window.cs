@@ -57,7 +57,12 @@ internal sealed class Window
         int end = _start + Count;
         chunk.Bytes.Slice(from, length).CopyTo(_bytes.AsSpan(end));
         Span<Arrival> arrivals = _arrivals.AsSpan(end, length);
-        var arrival = new Arrival { Time = time, Behind = chunk.Bytes.Length - from, Direction = chunk.Direction };
+        var arrival = new Arrival
+        {
+            Time = time,
+            Behind = chunk.Bytes.Length - from,
+            Direction = chunk.Direction,
+        };
         for (int i = 0; i < arrivals.Length; i++)
         {
             arrival.Behind--;
@@ -89,7 +94,8 @@ internal sealed class Window
     }
 
     /// <summary>The time between the read that holds this byte and the read that holds the byte before.</summary>
-    public long IntervalAt(int position) => this[position].Time - (position > 0 ? this[position - 1].Time : Before.Time);
+    public long IntervalAt(int position) =>
+        this[position].Time - (position > 0 ? this[position - 1].Time : Before.Time);
 
     /// <summary>Gives a frame the reads and line errors of the first bytes.</summary>
     public void Describe(Frame frame)

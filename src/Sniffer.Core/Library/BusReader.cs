@@ -33,8 +33,17 @@ public sealed class BusReader : IDisposable
     private BusReader(string source, BusOptions options)
     {
         _warn = options.Warn;
-        var settings = new SourceOptions { Baud = options.Baud, Say = _warn ?? (_ => { }), Stop = _closing.Token };
-        _session = new Session(SourceOpener.Open([source], settings), new UnitMaps { Infers = options.InferMaps }, _closing.Token);
+        var settings = new SourceOptions
+        {
+            Baud = options.Baud,
+            Say = _warn ?? (_ => { }),
+            Stop = _closing.Token,
+        };
+        _session = new Session(
+            SourceOpener.Open([source], settings),
+            new UnitMaps { Infers = options.InferMaps },
+            _closing.Token
+        );
     }
 
     /// <summary>Opens what the command line takes as SOURCE: a port, a capture file, "demo" and so on.</summary>
@@ -58,7 +67,12 @@ public sealed class BusReader : IDisposable
     public IEnumerable<BusTransaction> ReadTransactions(CancellationToken stop = default)
     {
         RefuseIfRead();
-        _reading = Task.Factory.StartNew(Read, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _reading = Task.Factory.StartNew(
+            Read,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         using CancellationTokenRegistration registration = stop.Register(_closing.Cancel);
         foreach (BusTransaction transaction in _heard.TakeAll())
         {

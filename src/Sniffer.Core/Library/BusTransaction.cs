@@ -52,7 +52,11 @@ public sealed class BusTransaction
         (Request, Response) = (request.Bytes.ToArray(), reply?.Bytes.ToArray());
 
         // The reply to a single write only repeats it.
-        Values = [.. ValuesOf(request, context), .. reply is { Content.IsWrite: false } ? ValuesOf(reply, context) : []];
+        Values =
+        [
+            .. ValuesOf(request, context),
+            .. reply is { Content.IsWrite: false } ? ValuesOf(reply, context) : [],
+        ];
     }
 
     /// <summary>The request's record number, which <c>decode</c> calls <c>n</c>.</summary>
@@ -98,6 +102,8 @@ public sealed class BusTransaction
         List<Value> values = [];
         context.Maps.Read(frame, values);
         bool isWritten = frame.Facts.Role == Role.Request;
-        return values.Where(value => value.State != ValueState.Partial).Select(value => new NamedValue(value, isWritten));
+        return values
+            .Where(value => value.State != ValueState.Partial)
+            .Select(value => new NamedValue(value, isWritten));
     }
 }

@@ -12,34 +12,47 @@ internal static class BuiltInMaps
     /// <summary>Families included.</summary>
     public static IReadOnlyList<string> Names { get; } =
     [
-        .. typeof(BuiltInMaps).Assembly.GetManifestResourceNames()
-            .Where(name => name.StartsWith(Folder, StringComparison.Ordinal) && name.EndsWith(".csv", StringComparison.Ordinal))
-            .Select(name => name[Folder.Length..^".csv".Length]).Order(StringComparer.Ordinal),
+        .. typeof(BuiltInMaps)
+            .Assembly.GetManifestResourceNames()
+            .Where(name =>
+                name.StartsWith(Folder, StringComparison.Ordinal) && name.EndsWith(".csv", StringComparison.Ordinal)
+            )
+            .Select(name => name[Folder.Length..^".csv".Length])
+            .Order(StringComparer.Ordinal),
     ];
 
     /// <summary>The maps of actual devices.</summary>
     public static IEnumerable<DeviceMap> Devices => DeviceNames.Select(Get);
 
-    public static IEnumerable<string> DeviceNames => Names.Where(name => !Text($"{name}.toml").Contains("\nfamily = true", StringComparison.Ordinal));
+    public static IEnumerable<string> DeviceNames =>
+        Names.Where(name => !Text($"{name}.toml").Contains("\nfamily = true", StringComparison.Ordinal));
 
     /// <summary>The registers in which devices name their type. Finding them takes only the TOML files.</summary>
-    public static Identity[] Identities => field ??=
-    [
-        .. Names.Select(name => (Name: name, Text: Text($"{name}.toml"))).Where(file => file.Text.Contains("[identify]", StringComparison.Ordinal))
-            .Select(file => TomlNode.Parse(file.Text, file.Name))
-            .Select(toml => MapSettings.IdentityOf(toml.Required("identify"), MapSettings.AddressingOf(toml, Numbering.Wire))),
-    ];
+    public static Identity[] Identities =>
+        field ??= [
+            .. Names
+                .Select(name => (Name: name, Text: Text($"{name}.toml")))
+                .Where(file => file.Text.Contains("[identify]", StringComparison.Ordinal))
+                .Select(file => TomlNode.Parse(file.Text, file.Name))
+                .Select(toml =>
+                    MapSettings.IdentityOf(toml.Required("identify"), MapSettings.AddressingOf(toml, Numbering.Wire))
+                ),
+        ];
 
-    public static string? Find(string name) => Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+    public static string? Find(string name) =>
+        Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    public static DeviceMap Get(string name) => Loaded.GetOrAdd(name, key => new(() => new MapLoader().LoadBuiltIn(key))).Value;
+    public static DeviceMap Get(string name) =>
+        Loaded.GetOrAdd(name, key => new(() => new MapLoader().LoadBuiltIn(key))).Value;
 
     /// <summary>Empty if there is no such file.</summary>
     public static string Text(string file) => Resource(Folder + file);
 
     public static string Resource(string name)
     {
-        using var reader = new StreamReader(typeof(BuiltInMaps).Assembly.GetManifestResourceStream(name) ?? Stream.Null);
+        using var reader = new StreamReader(
+            typeof(BuiltInMaps).Assembly.GetManifestResourceStream(name) ?? Stream.Null
+        );
         return reader.ReadToEnd();
     }
 }

@@ -27,8 +27,10 @@ internal static class CsvTable
             var row = new Row(new Place(path, number));
             if (cells.Skip(header.Length).Any(cell => cell.Length > 0))
             {
-                throw row.Place.Error($"{cells.Length} cells, but the header has {header.Length}. "
-                    + $"Put a cell that holds \"{separator}\" in quotes.");
+                throw row.Place.Error(
+                    $"{cells.Length} cells, but the header has {header.Length}. "
+                        + $"Put a cell that holds \"{separator}\" in quotes."
+                );
             }
 
             foreach ((Column column, int index) in columns)
@@ -37,9 +39,15 @@ internal static class CsvTable
             }
 
             // A section heading or a footer has a cell or two, and no address.
-            bool isProse = cells.Count(cell => cell.Length > 0) <= (header.Length > 3 ? 2 : 1)
-                && !(row[Column.Address].Length > 0 && char.IsAsciiDigit(row[Column.Address][0]) && Numbers.Integer(row[Column.Address]) is not null)
-                && Vocabulary.FindType(row[Column.Type]) is null && (Vocabulary.FindTable(row[Column.Table]) is null || !row.Has(Column.Name));
+            bool isProse =
+                cells.Count(cell => cell.Length > 0) <= (header.Length > 3 ? 2 : 1)
+                && !(
+                    row[Column.Address].Length > 0
+                    && char.IsAsciiDigit(row[Column.Address][0])
+                    && Numbers.Integer(row[Column.Address]) is not null
+                )
+                && Vocabulary.FindType(row[Column.Type]) is null
+                && (Vocabulary.FindTable(row[Column.Table]) is null || !row.Has(Column.Name));
             if (!isProse)
             {
                 rows.Add(AsHex(row, header[columns[Column.Address]]));
@@ -47,14 +55,19 @@ internal static class CsvTable
         }
 
         char? mark = rows.SelectMany(row => new[] { row[Column.Scale], row[Column.Offset], row[Column.Divisor] })
-            .Select(Numbers.MarkOf).FirstOrDefault(found => found is not null);
+            .Select(Numbers.MarkOf)
+            .FirstOrDefault(found => found is not null);
         rows.ForEach(row => row.DecimalMark = mark ?? (separator == ',' ? '.' : null));
         return rows;
     }
 
     private static Row AsHex(Row row, string header)
     {
-        if (header.Contains("hex", StringComparison.OrdinalIgnoreCase) && row.Has(Column.Address) && !Numbers.IsHex(row[Column.Address]))
+        if (
+            header.Contains("hex", StringComparison.OrdinalIgnoreCase)
+            && row.Has(Column.Address)
+            && !Numbers.IsHex(row[Column.Address])
+        )
         {
             row[Column.Address] = "0x" + row[Column.Address];
         }
@@ -62,7 +75,10 @@ internal static class CsvTable
         return row;
     }
 
-    private static (int Offset, int Line, char Separator, Dictionary<Column, int> Columns) FindHeader(string text, string path)
+    private static (int Offset, int Line, char Separator, Dictionary<Column, int> Columns) FindHeader(
+        string text,
+        string path
+    )
     {
         int offset = 0;
         for (int line = 1; line <= MostLinesAboveHeader && offset < text.Length; line++)
@@ -85,17 +101,23 @@ internal static class CsvTable
             offset = end + 1;
         }
 
-        throw new Place(path, 1).Error("no header row with an address and a name column. "
-            + "A map starts like: table,address,name,type,scale,unit");
+        throw new Place(path, 1).Error(
+            "no header row with an address and a name column. "
+                + "A map starts like: table,address,name,type,scale,unit"
+        );
     }
 
     private static Dictionary<Column, int> Columns(string[] headers)
     {
         Dictionary<Column, int> columns = [];
-        foreach ((int index, (Column Column, int Rank)? found) in headers.Select(Vocabulary.FindColumn).Index()
-            .Where(header => header.Item is not null)
-            .OrderBy(header => headers[header.Index].Contains("hex", StringComparison.OrdinalIgnoreCase))
-            .ThenBy(header => header.Item!.Value.Rank))
+        foreach (
+            (int index, (Column Column, int Rank)? found) in headers
+                .Select(Vocabulary.FindColumn)
+                .Index()
+                .Where(header => header.Item is not null)
+                .OrderBy(header => headers[header.Index].Contains("hex", StringComparison.OrdinalIgnoreCase))
+                .ThenBy(header => header.Item!.Value.Rank)
+        )
         {
             columns.TryAdd(found!.Value.Column, index);
         }
@@ -106,7 +128,15 @@ internal static class CsvTable
     private static IEnumerable<(int Line, string[] Cells)> Parse(string text, char separator, Place start)
     {
         using SepReader reader = Sep.New(separator)
-            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
+            .Reader(options =>
+                options with
+                {
+                    HasHeader = false,
+                    DisableColCountCheck = true,
+                    Unescape = true,
+                    Trim = SepTrim.Outer,
+                }
+            )
             .FromText(ShieldQuotes(text, separator, start));
         while (Next(reader, start) is { } row)
         {
@@ -132,7 +162,13 @@ internal static class CsvTable
         string[] cells = new string[row.ColCount];
         for (int i = 0; i < cells.Length; i++)
         {
-            cells[i] = row[i].Span.Trim().Trim('\u200B').ToString().Replace(LiteralQuote, '"').Replace('\n', ' ').Replace('\u00A0', ' ');
+            cells[i] = row[i]
+                .Span.Trim()
+                .Trim('\u200B')
+                .ToString()
+                .Replace(LiteralQuote, '"')
+                .Replace('\n', ' ')
+                .Replace('\u00A0', ' ');
         }
 
         return (start.Line + row.LineNumberFrom - 1, cells);
@@ -163,7 +199,10 @@ internal static class CsvTable
             atStart = openedAt < 0 && (text[i] == separator || text[i] == '\n' || (atStart && text[i] == ' '));
         }
 
-        return openedAt < 0 ? shielded.ToString()
-            : throw (start with { Line = start.Line + text.AsSpan(0, openedAt).Count('\n') }).Error("a quote is opened and never closed.");
+        return openedAt < 0
+            ? shielded.ToString()
+            : throw (start with { Line = start.Line + text.AsSpan(0, openedAt).Count('\n') }).Error(
+                "a quote is opened and never closed."
+            );
     }
 }

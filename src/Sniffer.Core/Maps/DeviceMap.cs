@@ -55,11 +55,14 @@ internal sealed class DeviceMap
         (Name, Rules, Points, HasEdges) = (name, rules, points, points.Any(point => point.Has(Tags.Edge)));
         ILookup<Table, Point> byTable = points.ToLookup(point => point.Table);
         _tables = [.. Enum.GetValues<Table>().Select(table => byTable[table].OrderBy(point => point.First).ToArray())];
-        _reach = [.. _tables.Select(table =>
-        {
-            int reach = 0;
-            return table.Select(point => reach = Math.Max(reach, point.End)).ToArray();
-        })];
+        _reach =
+        [
+            .. _tables.Select(table =>
+            {
+                int reach = 0;
+                return table.Select(point => reach = Math.Max(reach, point.End)).ToArray();
+            }),
+        ];
     }
 
     public string Name { get; }
@@ -100,16 +103,26 @@ internal sealed class DeviceMap
         return points.AsSpan(low..last);
     }
 
-    public List<Point> Overlapping(AddressRange range) => [.. Around(range).ToArray().Where(point => point.Range.Overlaps(range))];
+    public List<Point> Overlapping(AddressRange range) =>
+        [.. Around(range).ToArray().Where(point => point.Range.Overlaps(range))];
 
     /// <summary>How many of the range's addresses belong to a point or a block.</summary>
     public int Known(AddressRange range)
     {
         bool[] known = new bool[range.Count];
-        foreach (AddressRange part in Overlapping(range).Select(point => point.Range)
-            .Concat(Rules.Blocks.Select(block => block.Range).Where(range.Overlaps)))
+        foreach (
+            AddressRange part in Overlapping(range)
+                .Select(point => point.Range)
+                .Concat(Rules.Blocks.Select(block => block.Range).Where(range.Overlaps))
+        )
         {
-            known.AsSpan((Math.Max(part.Address, range.Address) - range.Address)..(Math.Min(part.End, range.End) - range.Address)).Fill(true);
+            known
+                .AsSpan(
+                    (Math.Max(part.Address, range.Address) - range.Address)..(
+                        Math.Min(part.End, range.End) - range.Address
+                    )
+                )
+                .Fill(true);
         }
 
         return known.Count(address => address);
@@ -119,10 +132,22 @@ internal sealed class DeviceMap
     public List<Point> Split(AddressRange range)
     {
         List<Point> points = Overlapping(range);
-        return [.. points.Where(point => !range.Covers(point.Range) && point.Table.HoldsRegisters() && !point.Has(Tags.Detail)
-            && point.Kind is not (PointKind.Text or PointKind.Bytes)
-            && !points.Any(part => part.Has(Tags.Detail) && part.Cells == 2 && point.Range.Covers(part.Range) && part.Group == point.Group
-                && !part.Name.StartsWith(point.Name, StringComparison.Ordinal)))];
+        return
+        [
+            .. points.Where(point =>
+                !range.Covers(point.Range)
+                && point.Table.HoldsRegisters()
+                && !point.Has(Tags.Detail)
+                && point.Kind is not (PointKind.Text or PointKind.Bytes)
+                && !points.Any(part =>
+                    part.Has(Tags.Detail)
+                    && part.Cells == 2
+                    && point.Range.Covers(part.Range)
+                    && part.Group == point.Group
+                    && !part.Name.StartsWith(point.Name, StringComparison.Ordinal)
+                )
+            ),
+        ];
     }
 
     public bool Supports(int function) => Rules.Functions.Count == 0 || Rules.Functions.Contains(function);

@@ -24,8 +24,12 @@ internal static class MapCheck
                 {
                     if (Collide(points[i], points[j]))
                     {
-                        (Point first, Point second) = points[i].Place.Line <= points[j].Place.Line ? (points[i], points[j]) : (points[j], points[i]);
-                        string other = first.Place.File == second.Place.File ? $"line {first.Place.Line}" : $"{first.Place}";
+                        (Point first, Point second) =
+                            points[i].Place.Line <= points[j].Place.Line
+                                ? (points[i], points[j])
+                                : (points[j], points[i]);
+                        string other =
+                            first.Place.File == second.Place.File ? $"line {first.Place.Line}" : $"{first.Place}";
                         yield return $"{second.Place}: {Describe(second)} overlaps {Describe(first)} of {other}.";
                     }
                 }
@@ -33,8 +37,12 @@ internal static class MapCheck
         }
     }
 
-    private static string Describe(Point point) => $"\"{point.Name}\" ({Protocol.Tables.Name(point.Table)} {point.Range})";
+    private static string Describe(Point point) =>
+        $"\"{point.Name}\" ({Protocol.Tables.Name(point.Table)} {point.Range})";
 
-    private static bool Collide(Point a, Point b) => (a.Layout is null || b.Layout is null || a.Layout == b.Layout)
-        && Enumerable.Range(b.First, Math.Min(a.End, b.End) - b.First).Any(cell => (a.BitsOf(cell) & b.BitsOf(cell)) != 0);
+    private static bool Collide(Point a, Point b) =>
+        (a.Layout is null || b.Layout is null || a.Layout == b.Layout)
+        && Enumerable
+            .Range(b.First, Math.Min(a.End, b.End) - b.First)
+            .Any(cell => (a.BitsOf(cell) & b.BitsOf(cell)) != 0);
 }

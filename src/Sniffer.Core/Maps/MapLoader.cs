@@ -13,7 +13,11 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
     /// <param name="folder">What a relative path starts from.</param>
     public DeviceMap Load(string nameOrPath, string folder = "")
     {
-        if (report is null && BuiltInMaps.Find(nameOrPath) is { } name && !File.Exists(Path.Combine(folder, nameOrPath)))
+        if (
+            report is null
+            && BuiltInMaps.Find(nameOrPath) is { } name
+            && !File.Exists(Path.Combine(folder, nameOrPath))
+        )
         {
             return BuiltInMaps.Get(name);
         }
@@ -27,8 +31,13 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
     public DeviceMap Parse(string name, string csv, string toml = "") =>
         Build(name, Assemble(TomlNode.Parse(toml, $"{name}.toml"), CsvTable.Read(csv, $"{name}.csv"), "", 0));
 
-    private List<MapPart> ReadBuiltIn(string name, int depth) => Assemble(
-        TomlNode.Parse(BuiltInMaps.Text($"{name}.toml"), $"{name}.toml"), CsvTable.Read(BuiltInMaps.Text($"{name}.csv"), $"{name}.csv"), null, depth);
+    private List<MapPart> ReadBuiltIn(string name, int depth) =>
+        Assemble(
+            TomlNode.Parse(BuiltInMaps.Text($"{name}.toml"), $"{name}.toml"),
+            CsvTable.Read(BuiltInMaps.Text($"{name}.csv"), $"{name}.csv"),
+            null,
+            depth
+        );
 
     private List<MapPart> Read(string nameOrPath, string? folder, int depth)
     {
@@ -45,21 +54,31 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
 
         if (!File.Exists(path) && !Path.HasExtension(path) && !nameOrPath.Contains(Path.DirectorySeparatorChar))
         {
-            path = File.Exists(path + ".csv") ? path + ".csv"
-                : throw new InputException($"no built-in map and no file is called \"{nameOrPath}\".{Wording.Suggest(nameOrPath, BuiltInMaps.Names)}");
+            path = File.Exists(path + ".csv")
+                ? path + ".csv"
+                : throw new InputException(
+                    $"no built-in map and no file is called \"{nameOrPath}\".{Wording.Suggest(nameOrPath, BuiltInMaps.Names)}"
+                );
         }
 
         bool isToml = Path.GetExtension(path).Equals(".toml", StringComparison.OrdinalIgnoreCase);
-        string? tomlPath = isToml ? path : Beside(path, ".toml"), csvPath = isToml ? Beside(path, ".csv") : path;
+        string? tomlPath = isToml ? path : Beside(path, ".toml"),
+            csvPath = isToml ? Beside(path, ".csv") : path;
         List<Row> rows = csvPath is null ? [] : CsvTable.Read(TextFile.Read(csvPath), csvPath);
         TomlNode toml = tomlPath is null ? TomlNode.Empty(path) : TomlNode.Parse(TextFile.Read(tomlPath), tomlPath);
         return rows.Count == 0 && toml["include"] is null
-            ? throw new InputException(csvPath is null ? $"{path}: no CSV file of the same name is beside it." : $"{csvPath}: the map has no points.")
+            ? throw new InputException(
+                csvPath is null
+                    ? $"{path}: no CSV file of the same name is beside it."
+                    : $"{csvPath}: the map has no points."
+            )
             : Assemble(toml, rows, Path.GetDirectoryName(path) ?? "", depth);
     }
 
     private static string? Beside(string path, string extension) =>
-        new[] { extension, extension.ToUpperInvariant() }.Select(ending => Path.ChangeExtension(path, ending)).FirstOrDefault(File.Exists);
+        new[] { extension, extension.ToUpperInvariant() }
+            .Select(ending => Path.ChangeExtension(path, ending))
+            .FirstOrDefault(File.Exists);
 
     /// <param name="toml">The settings.</param>
     /// <param name="rows">The points.</param>
@@ -67,12 +86,19 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
     /// <param name="depth">How many maps include this one.</param>
     private List<MapPart> Assemble(TomlNode toml, List<Row> rows, string? folder, int depth)
     {
-        Addressing addressing = MapSettings.AddressingOf(MapSettings.Validate(toml), folder is null ? Numbering.Wire : numbering);
+        Addressing addressing = MapSettings.AddressingOf(
+            MapSettings.Validate(toml),
+            folder is null ? Numbering.Wire : numbering
+        );
         addressing.RefuseAmbiguity(rows);
         List<MapPart> parts = [new(toml, rows, addressing)];
         if (toml["include"] is { } include)
         {
-            parts.AddRange(depth < LongestIncludeChain ? Read(include.Text, folder, depth + 1) : throw include.Place.Error("the map includes itself."));
+            parts.AddRange(
+                depth < LongestIncludeChain
+                    ? Read(include.Text, folder, depth + 1)
+                    : throw include.Place.Error("the map includes itself.")
+            );
         }
 
         return parts;

@@ -35,7 +35,13 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
         }
 
         (int first, int end) = DeviceMap.CellsOf(range);
-        if (layouts.Selector is var (table, cell) && table == range.Table && table.HoldsRegisters() && cell >= first && cell < end)
+        if (
+            layouts.Selector is var (table, cell)
+            && table == range.Table
+            && table.HoldsRegisters()
+            && cell >= first
+            && cell < end
+        )
         {
             int code = content.Data[cell - first];
             _configured = layouts.Variants.FirstOrDefault(layout => layout.Code == code);
@@ -43,7 +49,11 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
 
         if (layouts.Slots is var (slotTable, address) && slotTable == range.Table && slotTable.HoldsRegisters())
         {
-            for (int at = Math.Max(address, range.Address); at < Math.Min(address + Limits.MaxReadRegisters, range.End); at++)
+            for (
+                int at = Math.Max(address, range.Address);
+                at < Math.Min(address + Limits.MaxReadRegisters, range.End);
+                at++
+            )
             {
                 _slots[at - address + 1] = content.Register(at - range.Address);
             }
@@ -70,11 +80,15 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
             }
 
             Value value = PointReader.Read(point.Slot is null ? point : InSlot(point), content, first, end - first);
-            values.Add(point.Layout is null ? value : value with
-            {
-                IsAssumed = _configured is null,
-                Property = layout is null ? null : value.Property,
-            });
+            values.Add(
+                point.Layout is null
+                    ? value
+                    : value with
+                    {
+                        IsAssumed = _configured is null,
+                        Property = layout is null ? null : value.Property,
+                    }
+            );
         }
     }
 
@@ -100,9 +114,11 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
     private bool Applies(Point point, Layout? layout)
     {
         IReadOnlyList<Layout> variants = Map.Rules.Layouts!.Variants;
-        return layout is not null ? point.Layout == layout.Name
-            : point.Layout == variants[0].Name && Map.Overlapping(point.Range)
-                .Count(other => other.First == point.First && other.Name == point.Name) == variants.Count;
+        return layout is not null
+            ? point.Layout == layout.Name
+            : point.Layout == variants[0].Name
+                && Map.Overlapping(point.Range).Count(other => other.First == point.First && other.Name == point.Name)
+                    == variants.Count;
     }
 
     private Point InSlot(Point point)
@@ -115,12 +131,23 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
         if (!_reassigned.TryGetValue((point, id), out Point? assigned))
         {
             // A value wider than the slot is cut in a way that the map cannot know, so it stays raw.
-            Point? source = Map.Points.Where(other => other.Id == id && !other.Has(Tags.Detail)).MinBy(other => other.Cells != point.Cells);
-            bool fits = source?.Cells == point.Cells && source.Kind is PointKind.Signed or PointKind.Unsigned && source.Mask == 0;
+            Point? source = Map
+                .Points.Where(other => other.Id == id && !other.Has(Tags.Detail))
+                .MinBy(other => other.Cells != point.Cells);
+            bool fits =
+                source?.Cells == point.Cells
+                && source.Kind is PointKind.Signed or PointKind.Unsigned
+                && source.Mask == 0;
             assigned = point.Copy();
-            (assigned.Id, assigned.Name, assigned.Alias, assigned.Label) = (id, source?.Name ?? $"Data point {id}", "", "");
-            (assigned.Kind, assigned.Scale, assigned.Offset, assigned.Unit, assigned.Labels) =
-                fits ? (source!.Kind, source.Scale, source.Offset, source.Unit, source.Labels) : (PointKind.Unsigned, 1, 0, "", null);
+            (assigned.Id, assigned.Name, assigned.Alias, assigned.Label) = (
+                id,
+                source?.Name ?? $"Data point {id}",
+                "",
+                ""
+            );
+            (assigned.Kind, assigned.Scale, assigned.Offset, assigned.Unit, assigned.Labels) = fits
+                ? (source!.Kind, source.Scale, source.Offset, source.Unit, source.Labels)
+                : (PointKind.Unsigned, 1, 0, "", null);
             _reassigned[(point, id)] = assigned;
         }
 

@@ -25,13 +25,18 @@ internal static class Numbers
 
         if (text.StartsWith("0b", StringComparison.OrdinalIgnoreCase))
         {
-            return ulong.TryParse(text.AsSpan(2), NumberStyles.AllowBinarySpecifier, Invariant, out ulong bits) ? bits : null;
+            return ulong.TryParse(text.AsSpan(2), NumberStyles.AllowBinarySpecifier, Invariant, out ulong bits)
+                ? bits
+                : null;
         }
 
         string[] groups = text.Split('.', ',');
         groups = groups is [_, .., "0" or "00"] ? groups[..^1] : groups;
-        return groups.Skip(1).All(group => group.Length == 3)
-            && Int128.TryParse(string.Concat(groups), NumberStyles.AllowLeadingSign, Invariant, out Int128 number) ? number : null;
+        return
+            groups.Skip(1).All(group => group.Length == 3)
+            && Int128.TryParse(string.Concat(groups), NumberStyles.AllowLeadingSign, Invariant, out Int128 number)
+            ? number
+            : null;
     }
 
     /// <summary>A decimal with a point or a comma, an exponent, or written as 1/10, 10^-2 or x10.</summary>
@@ -42,7 +47,8 @@ internal static class Numbers
         text = Tidy(text).TrimStart('x', 'X', '*', '×');
         if (text.Split('/') is [var above, var below])
         {
-            decimal? dividend = above.Length == 0 ? 1 : Decimal(above, mark), divisor = Decimal(below, mark);
+            decimal? dividend = above.Length == 0 ? 1 : Decimal(above, mark),
+                divisor = Decimal(below, mark);
             return dividend is > -1e12m and < 1e12m && divisor is > 1e-12m or < -1e-12m ? dividend / divisor : null;
         }
 
@@ -59,26 +65,34 @@ internal static class Numbers
         }
 
         // Dividing by a one with many zeros drops trailing zeros, so that 0.10 scales as 0.1 does.
-        return decimal.TryParse(text, NumberStyles.Float, Invariant, out decimal number) ? number / 1.0000000000000000000000000000m : null;
+        return decimal.TryParse(text, NumberStyles.Float, Invariant, out decimal number)
+            ? number / 1.0000000000000000000000000000m
+            : null;
     }
 
     /// <summary>1.000 and 1,000 are one or a thousand, depending on the country.</summary>
-    public static bool IsAmbiguous(string text) => text.TrimStart('-', '+').Split('.', ',') is [{ Length: >= 1 and <= 3 } whole, { Length: 3 } rest]
-        && whole[0] != '0' && whole.All(char.IsAsciiDigit) && rest.All(char.IsAsciiDigit);
+    public static bool IsAmbiguous(string text) =>
+        text.TrimStart('-', '+').Split('.', ',') is [{ Length: >= 1 and <= 3 } whole, { Length: 3 } rest]
+        && whole[0] != '0'
+        && whole.All(char.IsAsciiDigit)
+        && rest.All(char.IsAsciiDigit);
 
     /// <summary>The decimal mark that a cell proves, if any.</summary>
     public static char? MarkOf(string text) =>
-        !IsAmbiguous(text) && text.LastIndexOfAny(['.', ',']) is >= 0 and int at && text.Count(c => c == text[at]) == 1 ? text[at] : null;
+        !IsAmbiguous(text) && text.LastIndexOfAny(['.', ',']) is >= 0 and int at && text.Count(c => c == text[at]) == 1
+            ? text[at]
+            : null;
 
     private static string Tidy(string text) =>
         string.Concat(text.Where(c => !char.IsWhiteSpace(c) && c is not ('\'' or '’' or '_'))).Replace('−', '-');
 
-    private static string? HexDigits(string text) => text switch
-    {
-        ['0', 'x' or 'X', _, ..] or ['&', 'h' or 'H', _, ..] => text[2..],
-        ['1', '6', '#', _, ..] => text[3..],
-        ['$' or '#', _, ..] => text[1..],
-        [_, .., 'h' or 'H'] => text[..^1],
-        _ => null,
-    };
+    private static string? HexDigits(string text) =>
+        text switch
+        {
+            ['0', 'x' or 'X', _, ..] or ['&', 'h' or 'H', _, ..] => text[2..],
+            ['1', '6', '#', _, ..] => text[3..],
+            ['$' or '#', _, ..] => text[1..],
+            [_, .., 'h' or 'H'] => text[..^1],
+            _ => null,
+        };
 }

@@ -124,7 +124,8 @@ internal sealed class Point
     public string FullTitle => Group.Length > 0 && Label.Length == 0 && Group != Name ? $"{Group}.{Name}" : Title;
 
     /// <summary>For a part of a register, its bits in that register; else 0.</summary>
-    public ulong RegisterMask => !Table.HoldsRegisters() ? Mask
+    public ulong RegisterMask =>
+        !Table.HoldsRegisters() ? Mask
         : Cells == 1 ? (Mask == 0 ? 0xFF : Mask) << (First % 2 == 0 ? 8 : 0)
         : Cells == 2 && Order.HasFlag(ByteOrder.Badc) ? BinaryPrimitives.ReverseEndianness((ushort)Mask)
         : Mask;
@@ -140,8 +141,10 @@ internal sealed class Point
 
     /// <summary>Any of its names holds the text, in any letter case.</summary>
     public bool Mentions(string text) =>
-        FullTitle.Contains(text, StringComparison.OrdinalIgnoreCase) || Name.Contains(text, StringComparison.OrdinalIgnoreCase)
-        || Alias.Contains(text, StringComparison.OrdinalIgnoreCase) || GroupAlias.Contains(text, StringComparison.OrdinalIgnoreCase);
+        FullTitle.Contains(text, StringComparison.OrdinalIgnoreCase)
+        || Name.Contains(text, StringComparison.OrdinalIgnoreCase)
+        || Alias.Contains(text, StringComparison.OrdinalIgnoreCase)
+        || GroupAlias.Contains(text, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Which bits of one of its cells it uses.</summary>
     public byte BitsOf(int cell) =>

@@ -17,9 +17,11 @@ internal static class PointReader
     public static Value Read(Point point, in Content content, int origin, int cells)
     {
         int at = point.First - origin;
-        int from = Math.Max(at, 0), to = Math.Min(at + point.Cells, cells);
+        int from = Math.Max(at, 0),
+            to = Math.Min(at + point.Cells, cells);
         bool inBits = point.Table.HoldsBits();
-        Value value = to - from < point.Cells ? new Value(point, ValueState.Partial)
+        Value value =
+            to - from < point.Cells ? new Value(point, ValueState.Partial)
             : inBits ? Integer(point, Bits(content, at, point.Cells))
             : Read(point, content.Data.Slice(at, point.Cells));
         int property = (point.Property ?? -1) - origin;
@@ -70,9 +72,10 @@ internal static class PointReader
     }
 
     /// <summary>The bits of the number once it is masked and shifted.</summary>
-    public static int Width(Point point) => point.Mask == 0
-        ? Math.Min(64, point.Table.HoldsBits() ? point.Cells : point.Cells * 8)
-        : 64 - BitOperations.LeadingZeroCount(point.Mask) - BitOperations.TrailingZeroCount(point.Mask);
+    public static int Width(Point point) =>
+        point.Mask == 0
+            ? Math.Min(64, point.Table.HoldsBits() ? point.Cells : point.Cells * 8)
+            : 64 - BitOperations.LeadingZeroCount(point.Mask) - BitOperations.TrailingZeroCount(point.Mask);
 
     private static ulong Bits(in Content content, int at, int count)
     {
@@ -89,8 +92,14 @@ internal static class PointReader
     private static Value Integer(Point point, ulong raw) =>
         new(point, ValueState.Whole) { Raw = raw, Text = point.Labels?.GetValueOrDefault((long)raw) };
 
-    private static Value Float(Value value) => double.IsFinite(value.Number) ? value
-        : value with { State = ValueState.Absent, Text = double.IsNaN(value.Number) ? "not a number" : "infinite" };
+    private static Value Float(Value value) =>
+        double.IsFinite(value.Number)
+            ? value
+            : value with
+            {
+                State = ValueState.Absent,
+                Text = double.IsNaN(value.Number) ? "not a number" : "infinite",
+            };
 
     private static Value Bcd(Point point, ulong digits)
     {
@@ -116,8 +125,13 @@ internal static class PointReader
         return new Value(point, ValueState.Whole)
         {
             Raw = raw,
-            Text = milliseconds > LastMillisecondOfYear9999 ? null
-                : TimeFormat.Describe(DateTime.UnixEpoch.AddTicks((long)milliseconds * TimeSpan.TicksPerMillisecond), fine),
+            Text =
+                milliseconds > LastMillisecondOfYear9999
+                    ? null
+                    : TimeFormat.Describe(
+                        DateTime.UnixEpoch.AddTicks((long)milliseconds * TimeSpan.TicksPerMillisecond),
+                        fine
+                    ),
         };
     }
 

@@ -20,7 +20,8 @@ internal sealed class RawPoints
         foreach (Value value in values)
         {
             AddressRange covered = value.Point.Range;
-            named[Math.Max(0, covered.Address - range.Address)..Math.Min(range.Count, covered.End - range.Address)].Fill(true);
+            named[Math.Max(0, covered.Address - range.Address)..Math.Min(range.Count, covered.End - range.Address)]
+                .Fill(true);
         }
 
         for (int index = 0; index < range.Count; index++)

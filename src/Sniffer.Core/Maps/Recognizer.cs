@@ -38,7 +38,8 @@ internal sealed class Recognizer
             _distinctive |= range.End > FirstDistinctiveAddress;
         }
 
-        bool identified = (isNew || _answered.Count == MostRanges) && range.End > FirstDistinctiveAddress && NoteIdentity(content);
+        bool identified =
+            (isNew || _answered.Count == MostRanges) && range.End > FirstDistinctiveAddress && NoteIdentity(content);
 
         // A fit is judged once the poll cycle has come round, so that whatever contradicts it has had its turn.
         bool cycled = times > 0 && _repeated * 2 >= _answered.Count;
@@ -55,7 +56,9 @@ internal sealed class Recognizer
 
     /// <summary>The range lies in the map and cuts no value in two.</summary>
     private static bool Fits(DeviceMap map, int function, AddressRange range) =>
-        map.Supports(function) && map.Known(range) * 2 > range.Count && map.Known(range with { Count = 1 }) == 1
+        map.Supports(function)
+        && map.Known(range) * 2 > range.Count
+        && map.Known(range with { Count = 1 }) == 1
         && map.Split(range).Count == 0;
 
     private static int Evidence(DeviceMap map, AddressRange range) =>
@@ -69,15 +72,20 @@ internal sealed class Recognizer
         {
             if (content.Range is { } range && range.Table == identity.Table && range.Holds(identity.Address))
             {
-                noted |= _identities.TryAdd((identity.Table, identity.Address), content.Register(identity.Address - range.Address));
+                noted |= _identities.TryAdd(
+                    (identity.Table, identity.Address),
+                    content.Register(identity.Address - range.Address)
+                );
             }
         }
 
         return noted;
     }
 
-    private bool? SaysItIs(DeviceMap map) => map.Rules.Identity is { } identity
-        && _identities.TryGetValue((identity.Table, identity.Address), out int value) ? identity.Values.Contains(value) : null;
+    private bool? SaysItIs(DeviceMap map) =>
+        map.Rules.Identity is { } identity && _identities.TryGetValue((identity.Table, identity.Address), out int value)
+            ? identity.Values.Contains(value)
+            : null;
 
     private (DeviceMap, MapOrigin)? Judge(bool mayFit)
     {
@@ -86,9 +94,11 @@ internal sealed class Recognizer
             return null;
         }
 
-        var scores = BuiltInMaps.Devices.Where(map => SaysItIs(map) != false)
+        var scores = BuiltInMaps
+            .Devices.Where(map => SaysItIs(map) != false)
             .Select(map => (Map: map, Misfits: _answered.Keys.Count(key => !Fits(map, key.Function, key.Range))))
-            .OrderBy(score => score.Misfits).ToArray();
+            .OrderBy(score => score.Misfits)
+            .ToArray();
 
         // Any device may hold a small number by chance, so the rest of its traffic has to agree.
         foreach ((DeviceMap map, int misfits) in scores.Where(score => SaysItIs(score.Map) == true))
@@ -101,8 +111,13 @@ internal sealed class Recognizer
         }
 
         bool alone = scores is [_] || (scores.Length > 1 && scores[1].Misfits > scores[0].Misfits);
-        return mayFit && alone && scores[0].Misfits * 10 <= _answered.Count
-            && _answered.Keys.Where(key => Fits(scores[0].Map, key.Function, key.Range)).Sum(key => Evidence(scores[0].Map, key.Range)) >= EnoughEvidence
+        return
+            mayFit
+            && alone
+            && scores[0].Misfits * 10 <= _answered.Count
+            && _answered
+                .Keys.Where(key => Fits(scores[0].Map, key.Function, key.Range))
+                .Sum(key => Evidence(scores[0].Map, key.Range)) >= EnoughEvidence
             ? (scores[0].Map, MapOrigin.Fitted)
             : null;
     }

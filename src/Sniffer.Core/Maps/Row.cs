@@ -22,7 +22,8 @@ internal sealed class Row(Place place)
         var row = new Row(field.Place) { DecimalMark = '.' };
         foreach (TomlNode entry in field.Entries)
         {
-            row[Vocabulary.FindColumn(entry.Key)?.Column ?? throw entry.Place.Error($"unknown key \"{entry.Key}\".")] = entry.Text;
+            row[Vocabulary.FindColumn(entry.Key)?.Column ?? throw entry.Place.Error($"unknown key \"{entry.Key}\".")] =
+                entry.Text;
         }
 
         return row;
@@ -32,7 +33,8 @@ internal sealed class Row(Place place)
     public bool Has(Column column) =>
         this[column] is not ("" or "-" or "–" or "—" or "--" or "n/a" or "N/A" or "NA" or "null" or "NULL" or "#N/A");
 
-    public int? Integer(Column column, int lowest, int highest) => !Has(column) ? null
+    public int? Integer(Column column, int lowest, int highest) =>
+        !Has(column) ? null
         : Numbers.Integer(this[column]) is { } number && number >= lowest && number <= highest ? (int)number
         : throw Error(column, $"must be a whole number from {lowest} to {highest}");
 
@@ -46,7 +48,10 @@ internal sealed class Row(Place place)
         if (DecimalMark is null && Numbers.IsAmbiguous(this[column]))
         {
             string plain = this[column].Replace(".", "").Replace(",", "");
-            throw Error(column, $"could have a decimal mark or a thousands separator. Write {plain}, or add a fourth decimal");
+            throw Error(
+                column,
+                $"could have a decimal mark or a thousands separator. Write {plain}, or add a fourth decimal"
+            );
         }
 
         // Within these bounds no 64-bit value overflows a decimal.

@@ -7,29 +7,36 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
 {
     public static Site Load(string path, Numbering? numbering)
     {
-        TomlNode toml = TomlNode.Parse(TextFile.Read(path), path).Only("name", "source", "baud", "parity", "stop_bits", "units");
+        TomlNode toml = TomlNode
+            .Parse(TextFile.Read(path), path)
+            .Only("name", "source", "baud", "parity", "stop_bits", "units");
         string folder = Path.GetDirectoryName(path) ?? "";
         return new Site(
             toml["source"]?.Text,
             toml["baud"]?.Integer(LineSettings.MinBaud, LineSettings.MaxBaud),
             toml["parity"] is not { } parity ? null
-                : parity.Text.All(char.IsLetter) && Enum.TryParse(parity.Text, ignoreCase: true, out Parity parsed) ? parsed
+                : parity.Text.All(char.IsLetter) && Enum.TryParse(parity.Text, ignoreCase: true, out Parity parsed)
+                    ? parsed
                 : throw parity.Place.Error("\"parity\" must be none, even or odd."),
             toml["stop_bits"]?.Integer(1, 2),
-            [.. (toml["units"]?.Entries ?? []).Select(unit => ReadUnit(unit, folder, numbering))]);
+            [.. (toml["units"]?.Entries ?? []).Select(unit => ReadUnit(unit, folder, numbering))]
+        );
     }
 
     private static SiteUnit ReadUnit(TomlNode node, string folder, Numbering? numbering)
     {
         if (!byte.TryParse(node.Key, out byte unit))
         {
-            throw node.Place.Error($"\"{node.Key}\" is not a unit number from 0 to 255. A unit's section starts like [units.7].");
+            throw node.Place.Error(
+                $"\"{node.Key}\" is not a unit number from 0 to 255. A unit's section starts like [units.7]."
+            );
         }
 
         node.Only("name", "map", "numbering", "labels");
         if (node["numbering"] is { } declared)
         {
-            numbering = Addressing.ParseNumbering(declared.Text) ?? throw declared.Place.Error("\"numbering\" must be wire, one-based or modicon.");
+            numbering = Addressing.ParseNumbering(declared.Text)
+                ?? throw declared.Place.Error("\"numbering\" must be wire, one-based or modicon.");
         }
 
         DeviceMap? map;
@@ -61,7 +68,10 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
             if (label.IsTable)
             {
                 Row row = Row.From(label);
-                (point.Unit, point.Scale) = (label["unit"]?.Text ?? point.Unit, row.Decimal(Column.Scale) ?? point.Scale);
+                (point.Unit, point.Scale) = (
+                    label["unit"]?.Text ?? point.Unit,
+                    row.Decimal(Column.Scale) ?? point.Scale
+                );
             }
         }
 
@@ -73,15 +83,38 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
     {
         const StringComparison AnyCase = StringComparison.OrdinalIgnoreCase;
         string key = label.Key;
-        (int Index, Point Point)[] found = [.. map.Points.Index().Where(entry => entry.Item is var point
-            && (key.Equals(point.Name, AnyCase) || key.Equals(point.FullTitle, AnyCase) || key.Equals(point.Alias, AnyCase)
-                || key == (point.Kind == PointKind.Bit && point.Mask != 0 ? $"{point.Address}.{ulong.Log2(point.RegisterMask)}" : $"{point.Address}")))];
-        found = found.Count(entry => entry.Point.Has(Tags.User)) == 1 ? [.. found.Where(entry => entry.Point.Has(Tags.User))] : found;
+        (int Index, Point Point)[] found =
+        [
+            .. map
+                .Points.Index()
+                .Where(entry =>
+                    entry.Item is var point
+                    && (
+                        key.Equals(point.Name, AnyCase)
+                        || key.Equals(point.FullTitle, AnyCase)
+                        || key.Equals(point.Alias, AnyCase)
+                        || key
+                            == (
+                                point.Kind == PointKind.Bit && point.Mask != 0
+                                    ? $"{point.Address}.{ulong.Log2(point.RegisterMask)}"
+                                    : $"{point.Address}"
+                            )
+                    )
+                ),
+        ];
+        found =
+            found.Count(entry => entry.Point.Has(Tags.User)) == 1
+                ? [.. found.Where(entry => entry.Point.Has(Tags.User))]
+                : found;
         return found switch
         {
             [var only] => only.Index,
-            [] => throw label.Place.Error($"{map.Name} has no point \"{key}\".{Wording.Suggest(key, map.Points.Select(point => point.Name).Distinct())}"),
-            _ => throw label.Place.Error($"{found.Length} points of {map.Name} are called \"{key}\". Add the group, as in \"{found[0].Point.FullTitle}\"."),
+            [] => throw label.Place.Error(
+                $"{map.Name} has no point \"{key}\".{Wording.Suggest(key, map.Points.Select(point => point.Name).Distinct())}"
+            ),
+            _ => throw label.Place.Error(
+                $"{found.Length} points of {map.Name} are called \"{key}\". Add the group, as in \"{found[0].Point.FullTitle}\"."
+            ),
         };
     }
 }

@@ -26,7 +26,9 @@ internal static class TextFile
                 content.Write(buffer, 0, read);
                 if (content.Length > MostBytes)
                 {
-                    throw new InputException($"{path}: larger than {MostBytes >> 20} MB, so it is no map or site file.");
+                    throw new InputException(
+                        $"{path}: larger than {MostBytes >> 20} MB, so it is no map or site file."
+                    );
                 }
             }
 
@@ -47,33 +49,37 @@ internal static class TextFile
 
         (Encoding encoding, int mark) = Detect(bytes);
         string text = encoding.GetString(bytes[mark..]).TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
-        return text.Contains('\0') ? throw new InputException($"{path}: this is not a text file.") : text.ReplaceLineEndings("\n");
+        return text.Contains('\0')
+            ? throw new InputException($"{path}: this is not a text file.")
+            : text.ReplaceLineEndings("\n");
     }
 
     /// <summary>The encoding of a file that starts so, and the length of its byte-order mark.</summary>
-    public static (Encoding Encoding, int Mark) Detect(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
-        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-        [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
-        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-        _ when IsWide(start, 1) => (Encoding.Unicode, 0),
-        _ when IsWide(start, 0) => (Encoding.BigEndianUnicode, 0),
-        _ when Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)]) => (Encoding.UTF8, 0),
+    public static (Encoding Encoding, int Mark) Detect(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+            _ when IsWide(start, 1) => (Encoding.Unicode, 0),
+            _ when IsWide(start, 0) => (Encoding.BigEndianUnicode, 0),
+            _ when Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)]) => (Encoding.UTF8, 0),
 
-        // The arrows and symbols of Chinese serial terminals, which no Western text has in these pairs.
-        _ when start.IndexOf((ReadOnlySpan<byte>)[0xA1, 0xFB, 0xA1, 0xF4]) >= 0
-            || start.IndexOf((ReadOnlySpan<byte>)[0xA1, 0xFA, 0xA1, 0xF3]) >= 0 => (CodePage(936), 0),
-        _ => (CodePage(1252), 0),
-    };
+            // The arrows and symbols of Chinese serial terminals, which no Western text has in these pairs.
+            _ when start.IndexOf((ReadOnlySpan<byte>)[0xA1, 0xFB, 0xA1, 0xF4]) >= 0
+                    || start.IndexOf((ReadOnlySpan<byte>)[0xA1, 0xFA, 0xA1, 0xF3]) >= 0 => (CodePage(936), 0),
+            _ => (CodePage(1252), 0),
+        };
 
     private static Encoding CodePage(int number) => CodePagesEncodingProvider.Instance.GetEncoding(number)!;
 
     /// <summary>UTF-16 without a mark: nearly every other byte is zero, and next to none of the rest.</summary>
     private static bool IsWide(ReadOnlySpan<byte> start, int highByte)
     {
-        int pairs = Math.Min(start.Length, 512) / 2, plain = 0;
+        int pairs = Math.Min(start.Length, 512) / 2,
+            plain = 0;
         for (int i = 0; i < pairs; i++)
         {
             plain += start[(2 * i) + highByte] == 0 && start[(2 * i) + 1 - highByte] >= '\t' ? 1 : 0;

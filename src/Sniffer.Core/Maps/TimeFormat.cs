@@ -9,7 +9,10 @@ internal sealed record TimeFormat(int Size, IReadOnlyList<Point?> Parts)
     public static readonly string[] PartNames = ["year", "month", "day", "hour", "minute", "second", "millisecond"];
 
     public static string Describe(DateTime time, bool withMilliseconds) =>
-        time.ToString(withMilliseconds ? "yyyy-MM-dd HH:mm:ss.fff" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+        time.ToString(
+            withMilliseconds ? "yyyy-MM-dd HH:mm:ss.fff" : "yyyy-MM-dd HH:mm:ss",
+            CultureInfo.InvariantCulture
+        );
 
     /// <summary>Null if the bytes make no valid date.</summary>
     public string? Format(ReadOnlySpan<byte> bytes)
@@ -17,7 +20,9 @@ internal sealed record TimeFormat(int Size, IReadOnlyList<Point?> Parts)
         Span<int> parts = stackalloc int[PartNames.Length];
         for (int i = 0; i < parts.Length; i++)
         {
-            double number = Parts[i] is { } part ? PointReader.Read(part, bytes.Slice(part.First, part.Cells)).Number : 0;
+            double number = Parts[i] is { } part
+                ? PointReader.Read(part, bytes.Slice(part.First, part.Cells)).Number
+                : 0;
             if (number is not (>= 0 and <= ushort.MaxValue))
             {
                 return null;
@@ -28,11 +33,20 @@ internal sealed record TimeFormat(int Size, IReadOnlyList<Point?> Parts)
 
         // A two-digit year follows the S7 convention.
         int year = parts[0] >= 100 ? parts[0] : parts[0] + (parts[0] >= 90 ? 1900 : 2000);
-        bool valid = year is >= 1900 and <= 9999 && parts[1] is >= 1 and <= 12
-            && parts[2] >= 1 && parts[2] <= DateTime.DaysInMonth(year, parts[1])
-            && parts[3] < 24 && parts[4] < 60 && parts[5] < 60 && parts[6] < (Parts[5] is null ? 60_000 : 1000);
+        bool valid =
+            year is >= 1900 and <= 9999
+            && parts[1] is >= 1 and <= 12
+            && parts[2] >= 1
+            && parts[2] <= DateTime.DaysInMonth(year, parts[1])
+            && parts[3] < 24
+            && parts[4] < 60
+            && parts[5] < 60
+            && parts[6] < (Parts[5] is null ? 60_000 : 1000);
         return valid
-            ? Describe(new DateTime(year, parts[1], parts[2], parts[3], parts[4], parts[5]).AddMilliseconds(parts[6]), Parts[6] is not null)
+            ? Describe(
+                new DateTime(year, parts[1], parts[2], parts[3], parts[4], parts[5]).AddMilliseconds(parts[6]),
+                Parts[6] is not null
+            )
             : null;
     }
 }

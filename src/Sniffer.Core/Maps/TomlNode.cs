@@ -27,10 +27,16 @@ internal sealed class TomlNode
     public IReadOnlyList<TomlNode> Items => _array ?? [this];
 
     /// <summary>A string, number or boolean as text; a list as its items with bars between.</summary>
-    public string Text => _scalar ?? (_array is not null ? string.Join('|', _array.Select(item => item.Text))
-        : throw Place.Error($"\"{Key}\" must be a single value."));
+    public string Text =>
+        _scalar
+        ?? (
+            _array is not null
+                ? string.Join('|', _array.Select(item => item.Text))
+                : throw Place.Error($"\"{Key}\" must be a single value.")
+        );
 
-    public bool Flag => bool.TryParse(Text, out bool flag) ? flag : throw Place.Error($"\"{Key}\" must be true or false.");
+    public bool Flag =>
+        bool.TryParse(Text, out bool flag) ? flag : throw Place.Error($"\"{Key}\" must be true or false.");
 
     public TomlNode? this[string key] => Entries.FirstOrDefault(entry => Same(entry.Key, key));
 
@@ -52,7 +58,9 @@ internal sealed class TomlNode
             }
             else if (!parent._table!.TryAdd(key, table))
             {
-                table = parent._table[key].IsTable ? parent._table[key] : throw table.Place.Error($"\"{key}\" is defined twice.");
+                table = parent._table[key].IsTable
+                    ? parent._table[key]
+                    : throw table.Place.Error($"\"{key}\" is defined twice.");
             }
 
             table.AddAll(header.Items, 0);
@@ -72,10 +80,13 @@ internal sealed class TomlNode
     public TomlNode Only(params string[] keys)
     {
         TomlNode? unknown = Entries.FirstOrDefault(entry => !keys.Any(key => Same(entry.Key, key)));
-        return unknown is null ? this : throw unknown.Place.Error($"unknown key \"{unknown.Key}\".{Wording.Suggest(unknown.Key, keys)}");
+        return unknown is null
+            ? this
+            : throw unknown.Place.Error($"unknown key \"{unknown.Key}\".{Wording.Suggest(unknown.Key, keys)}");
     }
 
-    private static bool Same(string typed, string key) => typed.Replace('-', '_').Equals(key, StringComparison.OrdinalIgnoreCase);
+    private static bool Same(string typed, string key) =>
+        typed.Replace('-', '_').Equals(key, StringComparison.OrdinalIgnoreCase);
 
     private static DocumentSyntax ParseSyntax(string text, string path)
     {
@@ -106,7 +117,10 @@ internal sealed class TomlNode
         {
             parent._table!.TryAdd(key, new TomlNode(key, At(dotted)) { _table = [] });
             TomlNode child = parent._table[key]._array is [.., var last] ? last : parent._table[key];
-            (parent, key) = (child.IsTable ? child : throw At(dotted).Error($"\"{key}\" is not a table."), NameOf(part.Key));
+            (parent, key) = (
+                child.IsTable ? child : throw At(dotted).Error($"\"{key}\" is not a table."),
+                NameOf(part.Key)
+            );
         }
 
         return (parent, key);

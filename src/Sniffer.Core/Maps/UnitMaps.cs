@@ -47,15 +47,41 @@ internal sealed class UnitMaps : ITrafficSink
         }
 
         MappedUnit? own = Of(UnitKey.Of(frame));
-        if (own is not null || frame.Facts.Unit != Limits.Broadcast || frame.Facts.Server is not null || frame.Range is not { Count: > 0 } range)
+        if (
+            own is not null
+            || frame.Facts.Unit != Limits.Broadcast
+            || frame.Facts.Server is not null
+            || frame.Range is not { Count: > 0 } range
+        )
         {
             return own;
         }
 
-        DeviceMap[] maps = [.. _units.Values.Select(entry => entry.Mapped?.Map).Concat(_given).OfType<DeviceMap>().Distinct()
-            .Where(map => map.Known(range) == range.Count && map.Overlapping(range) is [_, ..] points && points.All(point => point.Access != Access.Read))];
-        bool agree = maps.Select(map => string.Join(' ', map.Overlapping(range).Select(point => (point.First, point.Type)).Order())).Distinct().Count() == 1;
-        return agree ? new MappedUnit(maps.MinBy(map => map.Overlapping(range).Count(point => point.Alias.Length > 0))!, MapOrigin.Given) : null;
+        DeviceMap[] maps =
+        [
+            .. _units
+                .Values.Select(entry => entry.Mapped?.Map)
+                .Concat(_given)
+                .OfType<DeviceMap>()
+                .Distinct()
+                .Where(map =>
+                    map.Known(range) == range.Count
+                    && map.Overlapping(range) is [_, ..] points
+                    && points.All(point => point.Access != Access.Read)
+                ),
+        ];
+        bool agree =
+            maps.Select(map =>
+                    string.Join(' ', map.Overlapping(range).Select(point => (point.First, point.Type)).Order())
+                )
+                .Distinct()
+                .Count() == 1;
+        return agree
+            ? new MappedUnit(
+                maps.MinBy(map => map.Overlapping(range).Count(point => point.Alias.Length > 0))!,
+                MapOrigin.Given
+            )
+            : null;
     }
 
     /// <summary>Fills the list with the frame's named values, and returns the map that named them.</summary>
@@ -76,8 +102,12 @@ internal sealed class UnitMaps : ITrafficSink
 
     public void OnFrame(Frame frame)
     {
-        if (!frame.IsOk || frame.Facts is not { Role: Role.Response, Mismatch: Mismatch.None, Asked: { Table: not Table.None } asked }
-            || frame.Message.IsException)
+        if (
+            !frame.IsOk
+            || frame.Facts
+                is not { Role: Role.Response, Mismatch: Mismatch.None, Asked: { Table: not Table.None } asked }
+            || frame.Message.IsException
+        )
         {
             return;
         }
@@ -88,8 +118,11 @@ internal sealed class UnitMaps : ITrafficSink
         {
             string before = entry.Mapped?.Map.Name ?? "";
             entry.Mapped = recognizer.Verdict is var (map, origin) ? new MappedUnit(map, origin) : null;
-            Inferred?.Invoke(entry.Mapped is not { } now ? $"unit {key}: its traffic no longer fits {before}; map dropped"
-                : $"unit {key}: map {now.Map.Name} inferred from {(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}");
+            Inferred?.Invoke(
+                entry.Mapped is not { } now
+                    ? $"unit {key}: its traffic no longer fits {before}; map dropped"
+                    : $"unit {key}: map {now.Map.Name} inferred from {(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}"
+            );
         }
 
         entry.Mapped?.Overhear(frame.Content);
@@ -97,8 +130,10 @@ internal sealed class UnitMaps : ITrafficSink
 
     public void OnTransaction(Transaction transaction)
     {
-        if (transaction is { Outcome: Outcome.Answered, Response.Facts.Mismatch: Mismatch.None }
-            && Of(UnitKey.Of(transaction.Request)) is { Map.Rules.Layouts: not null } unit)
+        if (
+            transaction is { Outcome: Outcome.Answered, Response.Facts.Mismatch: Mismatch.None }
+            && Of(UnitKey.Of(transaction.Request)) is { Map.Rules.Layouts: not null } unit
+        )
         {
             unit.Overhear(transaction.Request.Content);
         }
@@ -110,7 +145,8 @@ internal sealed class UnitMaps : ITrafficSink
         {
             if (!_units.TryGetValue(key, out Entry? entry))
             {
-                entry = _given[key.Unit] is { } map ? new Entry { Mapped = new MappedUnit(map, MapOrigin.Given) }
+                entry = _given[key.Unit] is { } map
+                    ? new Entry { Mapped = new MappedUnit(map, MapOrigin.Given) }
                     : new Entry { Recognizer = Infers ? new Recognizer() : null };
                 if (_units.Count < UnitKey.MostKept)
                 {

@@ -43,15 +43,20 @@ internal readonly record struct Value(Point Point, ValueState State)
     public bool IsNumber => State == ValueState.Whole && Characters is null && !IsBit;
 
     /// <summary>Scaled; 0 or 1 for a bit; NaN if there is no number.</summary>
-    public double Number => State != ValueState.Whole || Characters is not null ? double.NaN
-        : (Unscaled * (double)Point.Scale) + (double)Point.Offset;
+    public double Number =>
+        State != ValueState.Whole || Characters is not null
+            ? double.NaN
+            : (Unscaled * (double)Point.Scale) + (double)Point.Offset;
 
-    private double Unscaled => Point.Kind switch
-    {
-        PointKind.Float => Point.Cells == 4 ? BitConverter.UInt32BitsToSingle((uint)Raw) : BitConverter.UInt64BitsToDouble(Raw),
-        PointKind.Signed => (long)Raw,
-        _ => (double)Raw,
-    };
+    private double Unscaled =>
+        Point.Kind switch
+        {
+            PointKind.Float => Point.Cells == 4
+                ? BitConverter.UInt32BitsToSingle((uint)Raw)
+                : BitConverter.UInt64BitsToDouble(Raw),
+            PointKind.Signed => (long)Raw,
+            _ => (double)Raw,
+        };
 
     public bool SameAs(in Value other) => State == other.State && Raw == other.Raw && Characters == other.Characters;
 
@@ -63,9 +68,10 @@ internal readonly record struct Value(Point Point, ValueState State)
         if (Point.Kind == PointKind.Float)
         {
             double number = Point.IsScaled ? Number : Unscaled;
-            _ = Point.Cells == 4 && float.IsFinite((float)number)
-                ? ((float)number).TryFormat(utf8, out written, default, invariant)
-                : number.TryFormat(utf8, out written, default, invariant);
+            _ =
+                Point.Cells == 4 && float.IsFinite((float)number)
+                    ? ((float)number).TryFormat(utf8, out written, default, invariant)
+                    : number.TryFormat(utf8, out written, default, invariant);
         }
         else if (Point.IsScaled)
         {
@@ -74,9 +80,10 @@ internal readonly record struct Value(Point Point, ValueState State)
         }
         else
         {
-            _ = Point.Kind == PointKind.Signed
-                ? ((long)Raw).TryFormat(utf8, out written, default, invariant)
-                : Raw.TryFormat(utf8, out written, default, invariant);
+            _ =
+                Point.Kind == PointKind.Signed
+                    ? ((long)Raw).TryFormat(utf8, out written, default, invariant)
+                    : Raw.TryFormat(utf8, out written, default, invariant);
         }
 
         return written;

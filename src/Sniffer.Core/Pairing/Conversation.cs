@@ -25,7 +25,9 @@ internal abstract class Conversation(ITrafficSink sink, bool isTimed)
         facts.Asked = mismatch is Mismatch.None or Mismatch.Unit ? request.Message.Range : null;
 
         // One read that holds both frames hides the silence between them.
-        bool oneRead = request.Facts.Channel == facts.Channel && request.Reads is [.., { Continues: true } last]
+        bool oneRead =
+            request.Facts.Channel == facts.Channel
+            && request.Reads is [.., { Continues: true } last]
             && reply.Reads[0].Arrival == last.Arrival;
         facts.Latency = oneRead ? null : Between(request, reply);
     }

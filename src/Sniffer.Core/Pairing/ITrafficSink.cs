@@ -6,27 +6,17 @@ namespace Sniffer.Pairing;
 /// <summary>Takes the results of framing and pairing, on the thread that runs the source.</summary>
 internal interface ITrafficSink
 {
-    void OnFrame(Frame frame)
-    {
-    }
+    void OnFrame(Frame frame) { }
 
     /// <summary>Comes after the reply's record, or before the record of the request that gave up on it.</summary>
-    void OnTransaction(Transaction transaction)
-    {
-    }
+    void OnTransaction(Transaction transaction) { }
 
-    void OnMark(Mark mark)
-    {
-    }
+    void OnMark(Mark mark) { }
 
     /// <summary>The source is waiting for input, so it is a good moment to flush.</summary>
-    void OnIdle(long now)
-    {
-    }
+    void OnIdle(long now) { }
 
-    void OnEnd()
-    {
-    }
+    void OnEnd() { }
 }
 
 /// <summary>Passes everything to several sinks, in their order.</summary>

@@ -50,14 +50,21 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
     private SerialConversation? Partner(Frame frame)
     {
         ref FrameFacts facts = ref frame.Facts;
-        if (_lastAsked.Conversation is not { } asked || _lastAsked.Channel == facts.Channel || facts.Server is not null
-            || speakers.Asks(facts.Channel))
+        if (
+            _lastAsked.Conversation is not { } asked
+            || _lastAsked.Channel == facts.Channel
+            || facts.Server is not null
+            || speakers.Asks(facts.Channel)
+        )
         {
             return null;
         }
 
-        if (facts.RoleIsInferred && asked.OpenRequest is { } request
-            && Reply.Compare(request.Message, new Message(frame.MessageBytes, Role.Response)) == Mismatch.None)
+        if (
+            facts.RoleIsInferred
+            && asked.OpenRequest is { } request
+            && Reply.Compare(request.Message, new Message(frame.MessageBytes, Role.Response)) == Mismatch.None
+        )
         {
             facts.Role = Role.Response;
         }
@@ -71,7 +78,10 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
         {
             if (!_conversations.TryGetValue(facts.Channel, out Conversation? conversation))
             {
-                conversation = facts.Mode == Mode.Mbap ? new MbapConversation(sink, isTimed) : new SerialConversation(sink, isTimed);
+                conversation =
+                    facts.Mode == Mode.Mbap
+                        ? new MbapConversation(sink, isTimed)
+                        : new SerialConversation(sink, isTimed);
                 _conversations.Add(facts.Channel, conversation);
             }
 

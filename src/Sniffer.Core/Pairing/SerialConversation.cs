@@ -72,8 +72,12 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
     {
         if (OpenRequest is { } request)
         {
-            Close(_current, _state == State.HeardDamagedReply ? Outcome.DamagedReply
-                : request.Message.ExpectsReply ? Outcome.Open : Outcome.NoReplyDue);
+            Close(
+                _current,
+                _state == State.HeardDamagedReply ? Outcome.DamagedReply
+                    : request.Message.ExpectsReply ? Outcome.Open
+                    : Outcome.NoReplyDue
+            );
         }
 
         _state = State.Idle;
@@ -95,7 +99,8 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             return _echoes >= 3;
         }
 
-        long limit = LineSettings.FrameGap(frame.Facts.CharacterTime) + Math.Min(frame.Facts.Resolution, 20 * Nanos.Millisecond);
+        long limit =
+            LineSettings.FrameGap(frame.Facts.CharacterTime) + Math.Min(frame.Facts.Resolution, 20 * Nanos.Millisecond);
         return Between(_current.Request, frame) is { } gap ? gap <= limit : _echoes > 3;
     }
 
@@ -105,7 +110,8 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         if (frame.Facts.Role == Role.Request)
         {
             // With an echoing adapter it is the damaged copy of the request that is still open.
-            bool isCopy = _echoes > 0 && !_echoed && _state == State.Waiting && frame.Facts.Unit == _current.Request.Facts.Unit;
+            bool isCopy =
+                _echoes > 0 && !_echoed && _state == State.Waiting && frame.Facts.Unit == _current.Request.Facts.Unit;
             _echoed |= isCopy;
             if (!isCopy)
             {
@@ -146,8 +152,10 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             return;
         }
 
-        Outcome outcome = _state == State.HeardDamagedReply ? Outcome.DamagedReply
-            : request.Message.ExpectsReply ? Outcome.Unanswered : Outcome.NoReplyDue;
+        Outcome outcome =
+            _state == State.HeardDamagedReply ? Outcome.DamagedReply
+            : request.Message.ExpectsReply ? Outcome.Unanswered
+            : Outcome.NoReplyDue;
         Close(_current, outcome, Between(request, next));
         _state = outcome == Outcome.NoReplyDue ? State.Idle : State.Failed;
         if (outcome != Outcome.Unanswered)
@@ -193,7 +201,12 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             Link(frame, _current.Request, Mismatch.None);
             frame.Facts.IsDuplicate = true;
         }
-        else if (_state == State.Waiting && _junkSinceReply < Habits.PollLength - 1 && mismatch is { } fault && IsOneFault(fault))
+        else if (
+            _state == State.Waiting
+            && _junkSinceReply < Habits.PollLength - 1
+            && mismatch is { } fault
+            && IsOneFault(fault)
+        )
         {
             AnswerCurrent(frame, fault);
             return;
@@ -219,8 +232,11 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         for (int i = _abandoned.Count - 1; i >= 0 && !_damagedRequestPending; i--)
         {
             Frame request = _abandoned[i];
-            if (reply.Facts.Number - request.Facts.Number <= LatestReplyInRecords && !(Between(request, reply) > LatestReply)
-                && Reply.Compare(request.Message, reply.Message) == Mismatch.None)
+            if (
+                reply.Facts.Number - request.Facts.Number <= LatestReplyInRecords
+                && !(Between(request, reply) > LatestReply)
+                && Reply.Compare(request.Message, reply.Message) == Mismatch.None
+            )
             {
                 return i;
             }

@@ -23,11 +23,18 @@ internal sealed class Speakers
             return;
         }
 
-        ref (int Requests, int Replies) heard = ref CollectionsMarshal.GetValueRefOrAddDefault(_heard, (facts.Channel, facts.Direction), out _);
+        ref (int Requests, int Replies) heard = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            _heard,
+            (facts.Channel, facts.Direction),
+            out _
+        );
         if (frame.IsOk && !facts.RoleIsInferred)
         {
             int asks = facts.Role == Role.Request ? 1 : -1;
-            heard = (Math.Clamp(heard.Requests + (asks > 0 ? 4 : -1), 0, Memory), Math.Clamp(heard.Replies + (asks < 0 ? 4 : -1), 0, Memory));
+            heard = (
+                Math.Clamp(heard.Requests + (asks > 0 ? 4 : -1), 0, Memory),
+                Math.Clamp(heard.Replies + (asks < 0 ? 4 : -1), 0, Memory)
+            );
             return;
         }
 
@@ -43,7 +50,8 @@ internal sealed class Speakers
     }
 
     /// <summary>The port has carried a request that cannot have been a reply.</summary>
-    public bool Asks(int channel) => _heard.GetValueOrDefault((channel, Role.Unknown)).Requests > 0
+    public bool Asks(int channel) =>
+        _heard.GetValueOrDefault((channel, Role.Unknown)).Requests > 0
         || _heard.GetValueOrDefault((channel, Role.Request)).Requests > 0
         || _heard.GetValueOrDefault((channel, Role.Response)).Requests > 0;
 

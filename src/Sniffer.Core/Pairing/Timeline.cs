@@ -22,7 +22,11 @@ internal sealed class Timeline(Pairer pairer)
     public void Add(Frame frame)
     {
         int at = _queued.Count;
-        while (at > 0 && _queued[at - 1].Facts.Start > frame.Facts.Start && _queued[at - 1].Facts.Channel != frame.Facts.Channel)
+        while (
+            at > 0
+            && _queued[at - 1].Facts.Start > frame.Facts.Start
+            && _queued[at - 1].Facts.Channel != frame.Facts.Channel
+        )
         {
             at--;
         }
@@ -40,7 +44,10 @@ internal sealed class Timeline(Pairer pairer)
             Frame first = _queued[0];
             bool outOfTurn = IsOutOfTurn(first);
             long horizon = first.Facts.Start + (outOfTurn ? Skew(first) : 0);
-            if (_queued.Count < MostQueued && (now - Framer.Settle < first.Facts.End || MayPrecede(framers, first, horizon)))
+            if (
+                _queued.Count < MostQueued
+                && (now - Framer.Settle < first.Facts.End || MayPrecede(framers, first, horizon))
+            )
             {
                 return;
             }
@@ -53,7 +60,8 @@ internal sealed class Timeline(Pairer pairer)
         }
     }
 
-    private static long Skew(Frame frame) => frame.Facts.Server is null ? MostSkew + frame.Facts.End - frame.Facts.Start : 0;
+    private static long Skew(Frame frame) =>
+        frame.Facts.Server is null ? MostSkew + frame.Facts.End - frame.Facts.Start : 0;
 
     private static bool MayPrecede(List<Framer> framers, Frame frame, long horizon)
     {
@@ -68,16 +76,25 @@ internal sealed class Timeline(Pairer pairer)
         return false;
     }
 
-    private static bool Matches(Frame? request, Frame reply) => request is not null && request.Facts.Channel != reply.Facts.Channel
-        && request.Facts.Unit == reply.Facts.Unit && request.Facts.Function == reply.Facts.Function
-        && (!request.IsOk || !reply.IsOk || Reply.Compare(request.Message, new Message(reply.MessageBytes, Role.Response)) == Mismatch.None);
+    private static bool Matches(Frame? request, Frame reply) =>
+        request is not null
+        && request.Facts.Channel != reply.Facts.Channel
+        && request.Facts.Unit == reply.Facts.Unit
+        && request.Facts.Function == reply.Facts.Function
+        && (
+            !request.IsOk
+            || !reply.IsOk
+            || Reply.Compare(request.Message, new Message(reply.MessageBytes, Role.Response)) == Mismatch.None
+        );
 
-    private bool IsOutOfTurn(Frame frame) => frame.Facts.Server is null && frame.Facts.Role switch
-    {
-        Role.Request => pairer.OpenRequest is { } open && open.Facts.Channel == frame.Facts.Channel,
-        Role.Response => !Matches(pairer.OpenRequest, frame),
-        _ => false,
-    };
+    private bool IsOutOfTurn(Frame frame) =>
+        frame.Facts.Server is null
+        && frame.Facts.Role switch
+        {
+            Role.Request => pairer.OpenRequest is { } open && open.Facts.Channel == frame.Facts.Channel,
+            Role.Response => !Matches(pairer.OpenRequest, frame),
+            _ => false,
+        };
 
     /// <summary>The other channel's next record, if it is the missing turn and close enough in time; else the first.</summary>
     private int InTurn(Frame first)
@@ -94,9 +111,10 @@ internal sealed class Timeline(Pairer pairer)
         }
 
         Frame rival = _queued[other];
-        bool missing = first.Facts.Role == Role.Request
-            ? Matches(pairer.OpenRequest, rival) && !Matches(first, rival)
-            : rival.Facts.Role == Role.Request && Matches(rival, first);
+        bool missing =
+            first.Facts.Role == Role.Request
+                ? Matches(pairer.OpenRequest, rival) && !Matches(first, rival)
+                : rival.Facts.Role == Role.Request && Matches(rival, first);
         return missing || rival.Facts.Status == FrameStatus.Noise ? other : 0;
     }
 }

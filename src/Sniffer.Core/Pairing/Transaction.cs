@@ -25,7 +25,11 @@ internal sealed class Transaction
     /// <summary>The reply, if it was intact.</summary>
     public Frame? Response { get; set; }
 
-    public Outcome Outcome { get => Request.Facts.Outcome; set => Request.Facts.Outcome = value; }
+    public Outcome Outcome
+    {
+        get => Request.Facts.Outcome;
+        set => Request.Facts.Outcome = value;
+    }
 
     /// <summary>Without a reply: from the end of the request to the start of the next one, if timed.</summary>
     public long? Waited { get; set; }

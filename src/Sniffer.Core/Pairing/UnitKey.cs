@@ -10,7 +10,8 @@ internal readonly record struct UnitKey(int Unit, string? Server = null) : IComp
 
     public static UnitKey Of(Frame frame) => new(frame.Facts.Unit ?? 0, frame.Facts.Server);
 
-    public int CompareTo(UnitKey other) => string.CompareOrdinal(Server, other.Server) is not 0 and int order ? order : Unit - other.Unit;
+    public int CompareTo(UnitKey other) =>
+        string.CompareOrdinal(Server, other.Server) is not 0 and int order ? order : Unit - other.Unit;
 
     public override int GetHashCode() => Unit ^ (Server?.GetHashCode(StringComparison.Ordinal) ?? 0);
 

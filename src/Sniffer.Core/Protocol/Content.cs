@@ -54,7 +54,10 @@ internal readonly ref struct Content
         }
 
         int carried = shape.Has(FieldKind.Bits) ? message.Data.Length * 8 : message.Data.Length / 2;
-        AddressRange? range = message.Role == Role.Request ? message.WriteRange : function.Reads ? asked : null;
+        AddressRange? range =
+            message.Role == Role.Request ? message.WriteRange
+            : function.Reads ? asked
+            : null;
         int count = Math.Min(carried, range?.Count ?? carried);
         return At(message, shape.FixedLength, range?.Address, count) with { IsWrite = message.Role == Role.Request };
     }
@@ -63,12 +66,13 @@ internal readonly ref struct Content
 
     public ushort Register(int index) => BinaryPrimitives.ReadUInt16BigEndian(Data[(index * 2)..]);
 
-    private static Content At(scoped in Message message, int offset, int? address, int count) => new()
-    {
-        Table = message.Function!.Table,
-        Address = address,
-        Count = count,
-        Data = message.Bytes[offset..],
-        Offset = offset,
-    };
+    private static Content At(scoped in Message message, int offset, int? address, int count) =>
+        new()
+        {
+            Table = message.Function!.Table,
+            Address = address,
+            Count = count,
+            Data = message.Bytes[offset..],
+            Offset = offset,
+        };
 }

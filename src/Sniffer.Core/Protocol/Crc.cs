@@ -20,8 +20,11 @@ internal static class Crc
         int i = 0;
         for (; i + Slices <= bytes.Length; i += Slices)
         {
-            state = table[768 + ((state ^ bytes[i]) & 0xFF)] ^ table[512 + ((state >> 8) ^ bytes[i + 1])]
-                ^ table[256 + bytes[i + 2]] ^ table[bytes[i + 3]];
+            state =
+                table[768 + ((state ^ bytes[i]) & 0xFF)]
+                ^ table[512 + ((state >> 8) ^ bytes[i + 1])]
+                ^ table[256 + bytes[i + 2]]
+                ^ table[bytes[i + 3]];
         }
 
         for (; i < bytes.Length; i++)

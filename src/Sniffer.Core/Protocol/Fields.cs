@@ -52,13 +52,24 @@ internal static class Fields
         int value = rule.Size == 1 ? bytes[at] : BinaryPrimitives.ReadUInt16BigEndian(bytes[at..]);
         string text = rule.Kind switch
         {
-            FieldKind.CoilValue => value switch { 0 => "off", Limits.CoilOn => "on", _ => $"0x{value:X4} (illegal)" },
-            FieldKind.BusyWord => value switch { 0 => "ready", 0xFFFF => "busy", _ => $"0x{value:X4}" },
+            FieldKind.CoilValue => value switch
+            {
+                0 => "off",
+                Limits.CoilOn => "on",
+                _ => $"0x{value:X4} (illegal)",
+            },
+            FieldKind.BusyWord => value switch
+            {
+                0 => "ready",
+                0xFFFF => "busy",
+                _ => $"0x{value:X4}",
+            },
             FieldKind.SubFunction => $"{value} ({Codes.SubFunction(value)})",
             FieldKind.ReadCode => $"{value} ({Codes.ReadCode(value)})",
             FieldKind.ObjectId => $"{value} ({Codes.DeviceObject(value)})",
             FieldKind.Byte => $"{value} (0x{value:X2})",
-            FieldKind.ByteCount or FieldKind.WordByteCount or FieldKind.Quantity or FieldKind.WriteQuantity => $"{value}",
+            FieldKind.ByteCount or FieldKind.WordByteCount or FieldKind.Quantity or FieldKind.WriteQuantity =>
+                $"{value}",
             _ => $"{value} (0x{value:X4})",
         };
         return new Field(rule.Name, text, at, rule.Size);
@@ -72,8 +83,14 @@ internal static class Fields
         {
             FieldKind.Bits => Bits(content),
             FieldKind.Registers => Registers(bytes, at, content.Count, content.Address),
-            FieldKind.Events => [.. bytes[at..].ToArray().Select((value, i) =>
-                new Field($"Event {i + 1}", $"0x{value:X2} ({Codes.Event(value)})", at + i, 1))],
+            FieldKind.Events =>
+            [
+                .. bytes[at..]
+                    .ToArray()
+                    .Select(
+                        (value, i) => new Field($"Event {i + 1}", $"0x{value:X2} ({Codes.Event(value)})", at + i, 1)
+                    ),
+            ],
             FieldKind.Objects => Objects(bytes, at),
             FieldKind.Raw => null,
             _ => FileRecords(rule.Kind, bytes, at),
@@ -135,7 +152,8 @@ internal static class Fields
         int header = kind == FieldKind.FileData ? 2 : FileHeader;
         while (at + header <= bytes.Length)
         {
-            int count = kind == FieldKind.FileData ? bytes[at] / 2
+            int count =
+                kind == FieldKind.FileData ? bytes[at] / 2
                 : kind == FieldKind.FileWrites ? BinaryPrimitives.ReadUInt16BigEndian(bytes[(at + 5)..])
                 : 0;
             int length = header + (2 * count);
@@ -144,15 +162,20 @@ internal static class Fields
                 return null;
             }
 
-            List<Field> parts = kind == FieldKind.FileData
-                ? [Fixed(new(FieldKind.ByteCount, "Length"), bytes, at), Fixed(new(FieldKind.Byte, "Type"), bytes, at + 1)]
-                :
-                [
-                    Fixed(new(FieldKind.Byte, "Type"), bytes, at),
-                    Fixed(new(FieldKind.Quantity, "File"), bytes, at + 1),
-                    Fixed(new(FieldKind.Quantity, "Record"), bytes, at + 3),
-                    Fixed(new(FieldKind.Quantity, "Length"), bytes, at + 5),
-                ];
+            List<Field> parts =
+                kind == FieldKind.FileData
+                    ?
+                    [
+                        Fixed(new(FieldKind.ByteCount, "Length"), bytes, at),
+                        Fixed(new(FieldKind.Byte, "Type"), bytes, at + 1),
+                    ]
+                    :
+                    [
+                        Fixed(new(FieldKind.Byte, "Type"), bytes, at),
+                        Fixed(new(FieldKind.Quantity, "File"), bytes, at + 1),
+                        Fixed(new(FieldKind.Quantity, "Record"), bytes, at + 3),
+                        Fixed(new(FieldKind.Quantity, "Length"), bytes, at + 5),
+                    ];
             parts.AddRange(Registers(bytes, at + header, count, null));
             string text = string.Join(", ", parts.Select(part => $"{part.Name} {part.Text}"));
             records.Add(new($"Sub-request {records.Count + 1}", text, at, length) { Children = parts });

@@ -37,8 +37,12 @@ internal static class FrameSearch
         foreach (Role role in (ReadOnlySpan<Role>)[Role.Request, Role.Response])
         {
             int length = RuleLength(bytes, role);
-            if (length > 0 && length <= Math.Min(bytes.Length, Limits.MaxFrame) && Crc.Checks(bytes[..length])
-                && Function.Find(bytes[1] & ~Limits.ExceptionFlag) is not null)
+            if (
+                length > 0
+                && length <= Math.Min(bytes.Length, Limits.MaxFrame)
+                && Crc.Checks(bytes[..length])
+                && Function.Find(bytes[1] & ~Limits.ExceptionFlag) is not null
+            )
             {
                 return length;
             }
@@ -51,7 +55,9 @@ internal static class FrameSearch
     public static int RuleLength(ReadOnlySpan<byte> bytes, Role role)
     {
         Shape? shape = bytes is [_, > Limits.ExceptionFlag, ..]
-            ? role == Role.Response ? Function.ExceptionShape : null
+            ? role == Role.Response
+                ? Function.ExceptionShape
+                : null
             : Function.Of(bytes)?.ShapeOf(role);
         return shape is null ? 0 : shape.LengthOf(bytes) + Crc.Length;
     }

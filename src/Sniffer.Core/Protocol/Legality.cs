@@ -52,8 +52,11 @@ internal static class Legality
     {
         AddressRange range = message.Range!.Value;
         AddressRange? written = message.WriteRange;
-        if (range.Count < 1 || range.Count > function.MaxQuantity
-            || (function.Reads && written is { Count: < 1 or > Limits.MaxReadWriteRegisters }))
+        if (
+            range.Count < 1
+            || range.Count > function.MaxQuantity
+            || (function.Reads && written is { Count: < 1 or > Limits.MaxReadWriteRegisters })
+        )
         {
             return Violation.Quantity;
         }

@@ -30,8 +30,11 @@ internal readonly record struct LineSettings(int Baud, Parity Parity = Parity.Ev
     /// <summary>Reads what <see cref="ToString"/> writes.</summary>
     public static LineSettings? Parse(string? text)
     {
-        if (text?.Split(' ') is not [var rate, ['8', var parity and ('N' or 'E' or 'O'), var stop and ('1' or '2')]]
-            || !int.TryParse(rate, out int baud) || baud is < MinBaud or > MaxBaud)
+        if (
+            text?.Split(' ') is not [var rate, ['8', var parity and ('N' or 'E' or 'O'), var stop and ('1' or '2')]]
+            || !int.TryParse(rate, out int baud)
+            || baud is < MinBaud or > MaxBaud
+        )
         {
             return null;
         }

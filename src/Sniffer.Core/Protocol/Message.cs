@@ -60,15 +60,18 @@ internal readonly ref struct Message
     public bool ExpectsReply => Unit != Limits.Broadcast && Word(FieldKind.SubFunction) != ForceListenOnly;
 
     /// <summary>The addresses that the message itself names; for function 23, those that it reads.</summary>
-    public AddressRange? Range => Word(FieldKind.Address) is { } address
-        ? new AddressRange(Function!.Table, address, Word(FieldKind.Quantity) ?? 1)
-        : null;
+    public AddressRange? Range =>
+        Word(FieldKind.Address) is { } address
+            ? new AddressRange(Function!.Table, address, Word(FieldKind.Quantity) ?? 1)
+            : null;
 
     public AddressRange? ReadRange => Function is { Reads: true } ? Range : null;
 
-    public AddressRange? WriteRange => Word(FieldKind.WriteAddress) is { } address
-        ? new AddressRange(Function!.Table, address, Word(FieldKind.WriteQuantity) ?? 0)
-        : Function is { Writes: true, Reads: false } ? Range : null;
+    public AddressRange? WriteRange =>
+        Word(FieldKind.WriteAddress) is { } address
+            ? new AddressRange(Function!.Table, address, Word(FieldKind.WriteQuantity) ?? 0)
+        : Function is { Writes: true, Reads: false } ? Range
+        : null;
 
     public int? Word(FieldKind kind)
     {

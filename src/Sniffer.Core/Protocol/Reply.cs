@@ -16,14 +16,17 @@ internal enum Mismatch : byte
 internal static class Reply
 {
     /// <summary>The length of a regular reply, without CRC; 0 if the request does not settle it.</summary>
-    public static int LengthFor(in Message request) => request.Function switch
-    {
-        null => 0,
-        { Reads: true } read => request.Range is { } range ? read.Response.FixedLength + read.BytesFor(range.Count) : 0,
-        { IsEchoed: true } => request.Bytes.Length,
-        { Response.IsFixed: true } function => function.Response.FixedLength,
-        _ => 0,
-    };
+    public static int LengthFor(in Message request) =>
+        request.Function switch
+        {
+            null => 0,
+            { Reads: true } read => request.Range is { } range
+                ? read.Response.FixedLength + read.BytesFor(range.Count)
+                : 0,
+            { IsEchoed: true } => request.Bytes.Length,
+            { Response.IsFixed: true } function => function.Response.FixedLength,
+            _ => 0,
+        };
 
     public static Mismatch Compare(in Message request, in Message reply)
     {
@@ -44,8 +47,10 @@ internal static class Reply
         }
 
         int expected = LengthFor(request);
-        bool lengthFits = expected == 0 ? reply.IsWellFormed
-            : reply.Bytes.Length == expected && (reply.IsWellFormed || request.Function.IsEchoed);
+        bool lengthFits =
+            expected == 0
+                ? reply.IsWellFormed
+                : reply.Bytes.Length == expected && (reply.IsWellFormed || request.Function.IsEchoed);
         if (!lengthFits)
         {
             return found | Mismatch.Length;

@@ -31,7 +31,10 @@ internal enum FieldKind : byte
 
 internal readonly record struct FieldRule(FieldKind Kind, string Name)
 {
-    public int Size => Kind < FieldKind.Word ? 1 : Kind < FieldKind.Bits ? 2 : 0;
+    public int Size =>
+        Kind < FieldKind.Word ? 1
+        : Kind < FieldKind.Bits ? 2
+        : 0;
 }
 
 /// <summary>

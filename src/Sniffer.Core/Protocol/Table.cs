@@ -17,7 +17,17 @@ internal enum Table : byte
 internal static class Tables
 {
     private static readonly string[] Names =
-        ["", "coil", "discrete", "holding", "input", "function7", "function11", "function12", "function17"];
+    [
+        "",
+        "coil",
+        "discrete",
+        "holding",
+        "input",
+        "function7",
+        "function11",
+        "function12",
+        "function17",
+    ];
 
     public static IReadOnlyList<Table> All { get; } = Enum.GetValues<Table>()[1..];
 
@@ -28,5 +38,8 @@ internal static class Tables
     public static bool HoldsRegisters(this Table table) => table is Table.Holding or Table.Input;
 
     /// <summary>The width of one address.</summary>
-    public static int BitsPerAddress(this Table table) => table.HoldsBits() ? 1 : table.HoldsRegisters() ? 16 : 8;
+    public static int BitsPerAddress(this Table table) =>
+        table.HoldsBits() ? 1
+        : table.HoldsRegisters() ? 16
+        : 8;
 }

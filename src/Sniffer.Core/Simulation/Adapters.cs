@@ -22,10 +22,19 @@ internal enum Adapter
 /// <summary>What a host reads of a simulated wire.</summary>
 internal static class Adapters
 {
-    public static IEnumerable<(long Time, byte[] Bytes)> Deliver(IEnumerable<Burst> bursts, long character, Adapter adapter)
+    public static IEnumerable<(long Time, byte[] Bytes)> Deliver(
+        IEnumerable<Burst> bursts,
+        long character,
+        Adapter adapter
+    )
     {
         const long Timer = 16 * Nanos.Millisecond;
-        int packet = adapter switch { Adapter.Exact => 1, Adapter.UsbPacket => 32, _ => 62 };
+        int packet = adapter switch
+        {
+            Adapter.Exact => 1,
+            Adapter.UsbPacket => 32,
+            _ => 62,
+        };
         List<byte> held = [];
         long due = 0;
         foreach (Burst burst in bursts)
@@ -39,7 +48,10 @@ internal static class Adapters
                     held.Clear();
                 }
 
-                due = adapter == Adapter.UsbPacket ? time + (4 * character) : due >= time ? due : due + ((time - due + Timer - 1) / Timer * Timer);
+                due =
+                    adapter == Adapter.UsbPacket ? time + (4 * character)
+                    : due >= time ? due
+                    : due + ((time - due + Timer - 1) / Timer * Timer);
                 held.Add(burst.Bytes[i]);
                 if (held.Count == packet)
                 {
@@ -62,21 +74,33 @@ internal static class Adapters
         double bit = (double)Nanos.Second / sender.Baud;
         for (int i = 0; i < burst.Bytes.Length; i++)
         {
-            int parity = sender.Parity == Parity.None ? 1 : (byte.PopCount(burst.Bytes[i]) + (sender.Parity == Parity.Odd ? 1 : 0)) & 1;
+            int parity =
+                sender.Parity == Parity.None
+                    ? 1
+                    : (byte.PopCount(burst.Bytes[i]) + (sender.Parity == Parity.Odd ? 1 : 0)) & 1;
             int bits = (burst.Bytes[i] << 1) | (parity << 9) | (3 << 10);
             for (int at = 0; at < sender.BitsPerCharacter; at++)
             {
-                yield return (burst.Start + (long)(((i * sender.BitsPerCharacter) + at) * bit), ((bits >> at) & 1) != 0);
+                yield return (
+                    burst.Start + (long)(((i * sender.BitsPerCharacter) + at) * bit),
+                    ((bits >> at) & 1) != 0
+                );
             }
         }
     }
 
     /// <summary>What a receiver with its own settings makes of a burst, bit by bit.</summary>
-    public static List<(long Time, byte Value, LineError Error)> Receive(Burst burst, LineSettings sender, LineSettings receiver, bool swapped = false)
+    public static List<(long Time, byte Value, LineError Error)> Receive(
+        Burst burst,
+        LineSettings sender,
+        LineSettings receiver,
+        bool swapped = false
+    )
     {
         List<(long, byte, LineError)> heard = [];
-        var uart = new Uart(receiver.Baud, receiver.Parity, !swapped,
-            character => heard.Add((character.Start + receiver.CharacterTime, character.Value, character.Error)));
+        var uart = new Uart(receiver.Baud, receiver.Parity, !swapped, character =>
+            heard.Add((character.Start + receiver.CharacterTime, character.Value, character.Error))
+        );
         foreach ((long time, bool level) in Levels(burst, sender))
         {
             uart.Edge(time, level != swapped);

@@ -12,58 +12,104 @@ namespace Sniffer.Simulation;
 /// <param name="Polls">What the master asks of that device on top.</param>
 internal sealed record Scenario(string Code, string Summary, int Unit, double Rate, IReadOnlyList<PlannedPoll> Polls)
 {
-    public BusPlan PlantIn(BusPlan plan) => Polls.Count > 0
-        ? plan with { Devices = [.. plan.Devices.Select(device => device.Unit == Unit ? device with { Polls = [.. device.Polls, .. Polls] } : device)] }
-        : plan with { Faults = [.. plan.Faults, new Fault(Code, Unit, Rate)], Period = Code == "bus-saturated" ? 0 : plan.Period };
+    public BusPlan PlantIn(BusPlan plan) =>
+        Polls.Count > 0
+            ? plan with
+            {
+                Devices =
+                [
+                    .. plan.Devices.Select(device =>
+                        device.Unit == Unit ? device with { Polls = [.. device.Polls, .. Polls] } : device
+                    ),
+                ],
+            }
+            : plan with
+            {
+                Faults = [.. plan.Faults, new Fault(Code, Unit, Rate)],
+                Period = Code == "bus-saturated" ? 0 : plan.Period,
+            };
 }
 
 /// <summary>The demo's switchboard and its scenarios, which <c>switchboard.toml</c> describes.</summary>
 internal static class Demo
 {
-    private static TomlNode Description => field ??= TomlNode.Parse(BuiltInMaps.Resource("demo/switchboard.toml"), "switchboard.toml");
+    private static TomlNode Description =>
+        field ??= TomlNode.Parse(BuiltInMaps.Resource("demo/switchboard.toml"), "switchboard.toml");
 
-    public static IReadOnlyList<Scenario> Scenarios => field ??=
-    [
-        .. Description.Required("scenarios").Entries.Select(node => new Scenario(
-            node.Key,
-            node.Required("summary").Text,
-            node["unit"]?.Integer(0, 255) ?? 0,
-            (node["percent"]?.Integer(1, 100) ?? 100) / 100.0,
-            PollsOf(node))),
-    ];
+    public static IReadOnlyList<Scenario> Scenarios =>
+        field ??= [
+            .. Description
+                .Required("scenarios")
+                .Entries.Select(node => new Scenario(
+                    node.Key,
+                    node.Required("summary").Text,
+                    node["unit"]?.Integer(0, 255) ?? 0,
+                    (node["percent"]?.Integer(1, 100) ?? 100) / 100.0,
+                    PollsOf(node)
+                )),
+        ];
 
-    public static BusPlan Switchboard() => new([.. Description.Required("devices").Items.Select(node => new PlannedDevice(
-        node.Required("unit").Integer(0, 255), BuiltInMaps.Get(node.Required("map").Text), PollsOf(node))
-    {
-        Latency = (node["latency_ms"]?.Integer(1, 1000) ?? 0) * Nanos.Millisecond,
-    })]);
+    public static BusPlan Switchboard() =>
+        new([
+            .. Description
+                .Required("devices")
+                .Items.Select(node => new PlannedDevice(
+                    node.Required("unit").Integer(0, 255),
+                    BuiltInMaps.Get(node.Required("map").Text),
+                    PollsOf(node)
+                )
+                {
+                    Latency = (node["latency_ms"]?.Integer(1, 1000) ?? 0) * Nanos.Millisecond,
+                }),
+        ]);
 
     /// <param name="name">"demo", or "demo:" and scenarios with + between.</param>
     /// <param name="options">The seed, the length, and line settings if they are not the usual ones.</param>
     public static ISource Open(string name, SourceOptions options)
     {
-        BusPlan plan = Switchboard() with { Seed = options.Seed, Settings = options.SettingsOver(LineSettings.Default)!.Value };
-        foreach (string code in name["demo".Length..].Split([':', '+', ','], StringSplitOptions.RemoveEmptyEntries).Where(code => code != "healthy"))
+        BusPlan plan = Switchboard() with
         {
-            plan = Scenarios.FirstOrDefault(scenario => scenario.Code.Equals(code, StringComparison.OrdinalIgnoreCase))?.PlantIn(plan)
-                ?? throw new InputException($"{name}: no such scenario.{Wording.Suggest(code, Scenarios.Select(scenario => scenario.Code))} "
-                    + "\"sniffer check --help\" lists them.");
+            Seed = options.Seed,
+            Settings = options.SettingsOver(LineSettings.Default)!.Value,
+        };
+        foreach (
+            string code in name["demo".Length..]
+                .Split([':', '+', ','], StringSplitOptions.RemoveEmptyEntries)
+                .Where(code => code != "healthy")
+        )
+        {
+            plan = Scenarios
+                .FirstOrDefault(scenario => scenario.Code.Equals(code, StringComparison.OrdinalIgnoreCase))
+                ?.PlantIn(plan)
+                ?? throw new InputException(
+                    $"{name}: no such scenario.{Wording.Suggest(code, Scenarios.Select(scenario => scenario.Code))} "
+                        + "\"sniffer check --help\" lists them."
+                );
         }
 
         SourceInfo info = new SimulatedSource(plan, Adapter.Exact, options.DemoLength).Info with
         {
             Name = name,
             Description = "simulated switchboard",
-            Maps = plan.Devices.Where(device => device.Unit != Limits.Broadcast).ToDictionary(device => device.Unit, device => device.Map.Name),
+            Maps = plan
+                .Devices.Where(device => device.Unit != Limits.Broadcast)
+                .ToDictionary(device => device.Unit, device => device.Map.Name),
         };
         return new SimulatedSource(plan, Adapter.Exact, options.DemoLength) { Info = info };
     }
 
     /// <summary>"4 20100 8", or with "/10" for every tenth cycle.</summary>
-    private static PlannedPoll[] PollsOf(TomlNode node) => [.. (node["polls"]?.Items ?? []).Select(item =>
-    {
-        string[] parts = item.Text.Split('/', StringSplitOptions.TrimEntries);
-        int[] numbers = [.. parts[0].Split(' ').Select(number => (int)Numbers.Integer(number)!.Value)];
-        return new PlannedPoll(numbers[0], numbers[1..], parts is [_, var every] ? (int)Numbers.Integer(every)!.Value : 1);
-    })];
+    private static PlannedPoll[] PollsOf(TomlNode node) =>
+        [
+            .. (node["polls"]?.Items ?? []).Select(item =>
+            {
+                string[] parts = item.Text.Split('/', StringSplitOptions.TrimEntries);
+                int[] numbers = [.. parts[0].Split(' ').Select(number => (int)Numbers.Integer(number)!.Value)];
+                return new PlannedPoll(
+                    numbers[0],
+                    numbers[1..],
+                    parts is [_, var every] ? (int)Numbers.Integer(every)!.Value : 1
+                );
+            }),
+        ];
 }

@@ -9,7 +9,8 @@ internal sealed class SimulatedBus
     private readonly Dice _dice;
     private readonly Dictionary<int, SimulatedDevice> _devices;
     private readonly List<Burst> _sent = [];
-    private readonly long _character, _frameGap;
+    private readonly long _character,
+        _frameGap;
     private (byte[] Reply, int Unit)? _overdue;
     private long _now = 10 * Nanos.Millisecond;
 
@@ -17,7 +18,10 @@ internal sealed class SimulatedBus
     {
         (_plan, _dice, _character) = (plan, new Dice(plan.Seed), plan.Settings.CharacterTime);
         _frameGap = LineSettings.FrameGap(_character) + (_character / 4);
-        _devices = plan.Devices.ToDictionary(device => device.Unit, device => new SimulatedDevice(device.Map, device.Unit));
+        _devices = plan.Devices.ToDictionary(
+            device => device.Unit,
+            device => new SimulatedDevice(device.Map, device.Unit)
+        );
     }
 
     /// <summary>What is on the wire, in order, without end.</summary>
@@ -54,20 +58,27 @@ internal sealed class SimulatedBus
 
     private byte[] Compose(PlannedDevice device, PlannedPoll poll)
     {
-        byte[] head = [(byte)device.Unit, (byte)poll.Function, .. poll.Words.SelectMany(word => new[] { (byte)(word >> 8), (byte)word })];
+        byte[] head =
+        [
+            (byte)device.Unit,
+            (byte)poll.Function,
+            .. poll.Words.SelectMany(word => new[] { (byte)(word >> 8), (byte)word }),
+        ];
         if (Function.Find(poll.Function) is not { Writes: true, Request.IsFixed: false } function)
         {
             return head;
         }
 
-        byte[] data = _devices[device.Unit].Read(new AddressRange(function.Table, poll.Words[^2], poll.Words[^1]), _now);
+        byte[] data = _devices[device.Unit]
+            .Read(new AddressRange(function.Table, poll.Words[^2], poll.Words[^1]), _now);
         return [.. head, (byte)data.Length, .. data];
     }
 
     /// <summary>False if the master got no reply that it could use.</summary>
     private bool Transact(PlannedDevice device, byte[] request)
     {
-        _now += _plan.FaultOf("bus-saturated") is not null ? _frameGap
+        _now +=
+            _plan.FaultOf("bus-saturated") is not null ? _frameGap
             : Strikes("short-gap") ? _character * 3 / 2
             : _frameGap + (long)(_plan.Pause * _dice.Between(1, 1.2));
         bool arrived = Send(request, null);
@@ -105,7 +116,9 @@ internal sealed class SimulatedBus
 
     private bool Reply(PlannedDevice device, byte[] reply)
     {
-        _now += _plan.FaultOf("bus-saturated") is not null ? _frameGap : Math.Max(_frameGap, (long)(device.Latency * _dice.Between(1, 1.5)));
+        _now += _plan.FaultOf("bus-saturated") is not null
+            ? _frameGap
+            : Math.Max(_frameGap, (long)(device.Latency * _dice.Between(1, 1.5)));
         if (_plan.FaultOf("one-direction") is not null)
         {
             _now += (reply.Length + Crc.Length) * _character;
@@ -159,7 +172,9 @@ internal sealed class SimulatedBus
         if (hit)
         {
             int at = _dice.Below(frame.Length);
-            frame = _dice.Chance(0.85) ? [.. frame[..at], (byte)(frame[at] ^ (1 << _dice.Below(8))), .. frame[(at + 1)..]] : [.. frame[..at], .. frame[(at + 1)..]];
+            frame = _dice.Chance(0.85)
+                ? [.. frame[..at], (byte)(frame[at] ^ (1 << _dice.Below(8))), .. frame[(at + 1)..]]
+                : [.. frame[..at], .. frame[(at + 1)..]];
         }
         else if (clipped)
         {

@@ -22,10 +22,21 @@ internal sealed class SimulatedDevice(DeviceMap map, int unit)
 
         return message.Function switch
         {
-            { Reads: true } when Read(message.Range!.Value, time) is var data => [request[0], request[1], (byte)data.Length, .. data],
+            { Reads: true } when Read(message.Range!.Value, time) is var data =>
+            [
+                request[0],
+                request[1],
+                (byte)data.Length,
+                .. data,
+            ],
             { IsEchoed: true } => request,
             { Response.IsFixed: true, Writes: true } => request[..6],
-            { Response.IsFixed: true } function => [request[0], request[1], .. Read(new(function.Table, 0, function.Response.FixedLength - 2), time)],
+            { Response.IsFixed: true } function =>
+            [
+                request[0],
+                request[1],
+                .. Read(new(function.Table, 0, function.Response.FixedLength - 2), time),
+            ],
             _ => [request[0], request[1], 0],
         };
     }
@@ -77,8 +88,11 @@ internal sealed class SimulatedDevice(DeviceMap map, int unit)
 
         if (!_refusals.TryGetValue((request.Code, range), out int code))
         {
-            bool refused = map.Known(range) == 0
-                || map.Rules.Blocks.Any(block => block.MustBeWhole && block.Range.Overlaps(range) && !range.Covers(block.Range))
+            bool refused =
+                map.Known(range) == 0
+                || map.Rules.Blocks.Any(block =>
+                    block.MustBeWhole && block.Range.Overlaps(range) && !range.Covers(block.Range)
+                )
                 || (request.Function.Writes && map.Overlapping(range).All(point => point.Access == Access.Read));
             _refusals[(request.Code, range)] = code = refused ? Codes.IllegalAddress : 0;
         }
@@ -91,11 +105,25 @@ internal sealed class SimulatedDevice(DeviceMap map, int unit)
         DateTime now = Start.AddTicks(time / 100);
         if (point.TimeFormat is { } format)
         {
-            int[] parts = [now.Year, now.Month, now.Day, now.Hour, now.Minute, now.Second, now.Millisecond + (format.Parts[5] is null ? now.Second * 1000 : 0)];
+            int[] parts =
+            [
+                now.Year,
+                now.Month,
+                now.Day,
+                now.Hour,
+                now.Minute,
+                now.Second,
+                now.Millisecond + (format.Parts[5] is null ? now.Second * 1000 : 0),
+            ];
             foreach ((Point? part, int number) in format.Parts.Zip(parts).Where(part => part.First is not null))
             {
                 int value = part!.Cells == 1 ? number % 100 : number;
-                Store(part, part.Kind == PointKind.Bcd ? Convert.ToUInt64($"{value}", 16) : (ulong)value, data, at + part.First);
+                Store(
+                    part,
+                    part.Kind == PointKind.Bcd ? Convert.ToUInt64($"{value}", 16) : (ulong)value,
+                    data,
+                    at + part.First
+                );
             }
         }
         else if (point.Kind == PointKind.Text)
@@ -115,7 +143,8 @@ internal sealed class SimulatedDevice(DeviceMap map, int unit)
     private ulong RawOf(Point point, long time, DateTime now)
     {
         var dice = new Dice((point.First * 1021L) + unit + (long)(point.Mask * 7919));
-        double seconds = Nanos.ToSeconds(time), wave = Math.Sin((seconds / dice.Between(2, 5)) + dice.Between(0, 6));
+        double seconds = Nanos.ToSeconds(time),
+            wave = Math.Sin((seconds / dice.Between(2, 5)) + dice.Between(0, 6));
         double number = point.Unit switch
         {
             "A" => dice.Between(380, 420) * (1 + (unit % 4)) * (1 + (0.06 * wave)),
@@ -129,11 +158,18 @@ internal sealed class SimulatedDevice(DeviceMap map, int unit)
         };
         return point switch
         {
-            _ when map.Rules.Identity is { } identity && (identity.Table, identity.Address) == (point.Table, point.Address) => (ulong)identity.Values[0],
-            { Kind: PointKind.Bit } => !point.Has(Tags.Ack | Tags.Control) && dice.Below(8) is var pick && (pick == 0 || (pick == 1 && wave > 0.9)) ? 1UL : 0,
+            _ when map.Rules.Identity is { } identity
+                    && (identity.Table, identity.Address) == (point.Table, point.Address) => (ulong)identity.Values[0],
+            { Kind: PointKind.Bit } => !point.Has(Tags.Ack | Tags.Control)
+            && dice.Below(8) is var pick
+            && (pick == 0 || (pick == 1 && wave > 0.9))
+                ? 1UL
+                : 0,
             { Kind: PointKind.Float, Cells: 4 } => BitConverter.SingleToUInt32Bits((float)Math.Round(number, 2)),
             { Kind: PointKind.Float } => BitConverter.DoubleToUInt64Bits(number),
-            { Kind: >= PointKind.UnixSeconds } => (ulong)(Nanos.FromUtc(now) / (point.Kind == PointKind.UnixSeconds ? Nanos.Second : Nanos.Millisecond)),
+            { Kind: >= PointKind.UnixSeconds } => (ulong)(
+                Nanos.FromUtc(now) / (point.Kind == PointKind.UnixSeconds ? Nanos.Second : Nanos.Millisecond)
+            ),
             { Labels.Count: > 0 } => point.Has(Tags.Control) ? 0 : (ulong)point.Labels.Keys.Min(),
             { Kind: PointKind.Bcd } => 0x12,
             _ => (ulong)(long)Math.Round((number - (double)point.Offset) / (double)point.Scale),

@@ -11,15 +11,17 @@ internal sealed class SimulatedSource(BusPlan plan, Adapter adapter, long? lengt
 {
     private const long Tick = 20 * Nanos.Millisecond;
 
-    public SourceInfo Info { get; init; } = new("simulation", "simulated bus", adapter == Adapter.Untimed ? Clock.None : Clock.Relative)
-    {
-        Settings = plan.FaultOf("wrong-line-settings") is null ? plan.Settings : Mistuned(plan.Settings),
-        IsLive = length is null,
-    };
+    public SourceInfo Info { get; init; } =
+        new("simulation", "simulated bus", adapter == Adapter.Untimed ? Clock.None : Clock.Relative)
+        {
+            Settings = plan.FaultOf("wrong-line-settings") is null ? plan.Settings : Mistuned(plan.Settings),
+            IsLive = length is null,
+        };
 
     public void Run(IChunkSink sink, CancellationToken stop)
     {
-        long started = TimeProvider.System.GetTimestamp(), told = 0;
+        long started = TimeProvider.System.GetTimestamp(),
+            told = 0;
         foreach ((long time, byte[] bytes) in Reads())
         {
             while (length is null && told < time && !stop.IsCancellationRequested)
@@ -38,9 +40,7 @@ internal sealed class SimulatedSource(BusPlan plan, Adapter adapter, long? lengt
         }
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private static LineSettings Mistuned(LineSettings settings) => settings with { Baud = settings.Baud / 2 };
 
@@ -50,7 +50,12 @@ internal sealed class SimulatedSource(BusPlan plan, Adapter adapter, long? lengt
         LineSettings receiver = Info.Settings!.Value;
         if (receiver != plan.Settings)
         {
-            bursts = bursts.Select(burst => burst with { Bytes = [.. Adapters.Receive(burst, plan.Settings, receiver).Select(heard => heard.Value)] });
+            bursts = bursts.Select(burst =>
+                burst with
+                {
+                    Bytes = [.. Adapters.Receive(burst, plan.Settings, receiver).Select(heard => heard.Value)],
+                }
+            );
         }
 
         return Adapters.Deliver(bursts, receiver.CharacterTime, adapter);

@@ -22,7 +22,8 @@ internal static class SourceOpener
             return names.Count <= 2 && names.All(IsLine) && names.Distinct().Count() == names.Count
                 ? LiveSource.Open(names, options)
                 : throw new InputException(
-                    $"{string.Join(' ', names)}: name one port, or two different ones for a four-wire bus.");
+                    $"{string.Join(' ', names)}: name one port, or two different ones for a four-wire bus."
+                );
         }
 
         return names switch

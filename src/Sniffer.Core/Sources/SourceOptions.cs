@@ -29,7 +29,12 @@ internal sealed record SourceOptions
     public CancellationToken Stop { get; init; }
 
     /// <summary>The given settings laid over those that a file states.</summary>
-    public LineSettings? SettingsOver(LineSettings? stated) => (Baud ?? stated?.Baud) is { } baud
-        ? new LineSettings(baud, Parity ?? stated?.Parity ?? Protocol.Parity.Even, StopBits ?? stated?.StopBits ?? 1)
-        : null;
+    public LineSettings? SettingsOver(LineSettings? stated) =>
+        (Baud ?? stated?.Baud) is { } baud
+            ? new LineSettings(
+                baud,
+                Parity ?? stated?.Parity ?? Protocol.Parity.Even,
+                StopBits ?? stated?.StopBits ?? 1
+            )
+            : null;
 }

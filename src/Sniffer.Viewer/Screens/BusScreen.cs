@@ -1,14 +1,6 @@
 using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer.Screens;
 
@@ -32,7 +24,11 @@ internal sealed class BusScreen(Func<Report> latest) : Screen
         lines.Add(new($"  {table[0]}", Tone.Faint));
         foreach ((string row, (UnitKey unit, _)) in table.Skip(1).Zip(report.Audit.Devices))
         {
-            Severity worst = report.Findings.Where(finding => finding.Unit == unit).Select(finding => finding.Severity).DefaultIfEmpty().Max();
+            Severity worst = report
+                .Findings.Where(finding => finding.Unit == unit)
+                .Select(finding => finding.Severity)
+                .DefaultIfEmpty()
+                .Max();
             lines.Add(new($"{FindingsScreen.SymbolOf(worst, " ")} {row}", FindingsScreen.ToneOf(worst)));
         }
 
@@ -42,9 +38,17 @@ internal sealed class BusScreen(Func<Report> latest) : Screen
             latencies = [.. latencies.Zip(bars, (a, b) => a + b)];
         }
 
-        List<Line> left = Spread("Latency", latencies, width / 2), right = Spread("Gap before frames", bus.Gaps.ToBars(), width / 2);
-        lines.AddRange(Enumerable.Range(0, Math.Max(left.Count, right.Count))
-            .Select(row => (left.ElementAtOrDefault(row) ?? new Line()).Clip(width / 2).Add(right.ElementAtOrDefault(row) ?? new Line())));
+        List<Line> left = Spread("Latency", latencies, width / 2),
+            right = Spread("Gap before frames", bus.Gaps.ToBars(), width / 2);
+        lines.AddRange(
+            Enumerable
+                .Range(0, Math.Max(left.Count, right.Count))
+                .Select(row =>
+                    (left.ElementAtOrDefault(row) ?? new Line())
+                        .Clip(width / 2)
+                        .Add(right.ElementAtOrDefault(row) ?? new Line())
+                )
+        );
         return _cursor.Scroll(lines, height);
     }
 
@@ -56,18 +60,29 @@ internal sealed class BusScreen(Func<Report> latest) : Screen
         long[] errors = [.. time.Slices.Chunk(merged).Select(slices => slices.Sum(slice => slice.Errors))];
         string step = isTimed ? Nanos.Describe(time.Width * merged) : $"{time.Width * merged} records";
         long most = errors.DefaultIfEmpty().Max();
-        return Bars.Columns(errors, most == 0 ? 1 : rows).Select(row => new Line("  " + row, most == 0 ? Tone.Faint : Tone.Bad))
-            .Prepend(Line.Rule($"Errors over time: {(most == 0 ? "none" : $"up to {most} in {step}")}", width, Tone.Strong));
+        return Bars.Columns(errors, most == 0 ? 1 : rows)
+            .Select(row => new Line("  " + row, most == 0 ? Tone.Faint : Tone.Bad))
+            .Prepend(
+                Line.Rule($"Errors over time: {(most == 0 ? "none" : $"up to {most} in {step}")}", width, Tone.Strong)
+            );
     }
 
     private static List<Line> Spread(string title, long[] counts, int width)
     {
-        int first = Array.FindIndex(counts, count => count > 0), last = Array.FindLastIndex(counts, count => count > 0);
+        int first = Array.FindIndex(counts, count => count > 0),
+            last = Array.FindLastIndex(counts, count => count > 0);
         return
         [
             Line.Rule(title, width - 1, Tone.Strong),
-            .. first < 0 ? [new Line("  not measured", Tone.Faint)] : Enumerable.Range(first, last - first + 1).Select(bar =>
-                new Line($"{Histogram.BarLabel(bar),9} ").Add(Bars.Bar(counts[bar], counts.Max(), Math.Max(1, width - 20)), Tone.Good).Add($" {counts[bar]}", Tone.Faint)),
+            .. first < 0
+                ? [new Line("  not measured", Tone.Faint)]
+                : Enumerable
+                    .Range(first, last - first + 1)
+                    .Select(bar =>
+                        new Line($"{Histogram.BarLabel(bar), 9} ")
+                            .Add(Bars.Bar(counts[bar], counts.Max(), Math.Max(1, width - 20)), Tone.Good)
+                            .Add($" {counts[bar]}", Tone.Faint)
+                    ),
         ];
     }
 }

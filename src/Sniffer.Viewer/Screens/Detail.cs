@@ -1,11 +1,6 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
 using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
 using Sniffer.Viewer.Store;
@@ -31,7 +26,10 @@ internal sealed class Detail(Capture capture)
 
     public bool Press(string key)
     {
-        if (key is "Enter" or "Left" or "Right" && _visible.ElementAtOrDefault((int)_cursor.Selected) is ({ Children.Count: > 0 }, _, { } path, var isOpen))
+        if (
+            key is "Enter" or "Left" or "Right"
+            && _visible.ElementAtOrDefault((int)_cursor.Selected) is ({ Children.Count: > 0 }, _, { } path, var isOpen)
+        )
         {
             // Folds are kept by place, so that they hold from row to row.
             _ = (key == "Enter" || isOpen == (key == "Left")) && (_toggled.Add(path) || _toggled.Remove(path));
@@ -46,41 +44,80 @@ internal sealed class Detail(Capture capture)
     public List<Line> Render(Frame first, Frame? second, (int Width, int Height) size, bool hasFocus)
     {
         _visible = [.. Flatten(Tree(first, second), 0, "")];
-        int perRow = size.Width >= 130 ? 16 : 8, hexWidth = size.Width < 60 ? 0 : 5 + (perRow * 3) + (size.Width >= 100 ? perRow + 1 : 0);
-        List<Line> tree = [.. _cursor.Window(_visible.Count, size.Height).Select(row =>
-        {
-            (Node node, int depth, _, bool isOpen) = _visible[(int)row];
-            Line line = new Line(new string(' ', 2 * depth) + (node.Children.Count == 0 ? "  " : isOpen ? "▾ " : "▸ "))
-                .Add(node.Name, depth == 0 ? Tone.Strong | node.Tone : node.Tone).Add(node.Text, node.Tone);
-            return hasFocus && row == _cursor.Selected ? line.AsBar(size.Width - hexWidth - 1, Tone.Selected) : line;
-        })];
+        int perRow = size.Width >= 130 ? 16 : 8,
+            hexWidth = size.Width < 60 ? 0 : 5 + (perRow * 3) + (size.Width >= 100 ? perRow + 1 : 0);
+        List<Line> tree =
+        [
+            .. _cursor
+                .Window(_visible.Count, size.Height)
+                .Select(row =>
+                {
+                    (Node node, int depth, _, bool isOpen) = _visible[(int)row];
+                    Line line = new Line(
+                        new string(' ', 2 * depth)
+                            + (
+                                node.Children.Count == 0 ? "  "
+                                : isOpen ? "▾ "
+                                : "▸ "
+                            )
+                    ).Add(node.Name, depth == 0 ? Tone.Strong | node.Tone : node.Tone).Add(node.Text, node.Tone);
+                    return hasFocus && row == _cursor.Selected
+                        ? line.AsBar(size.Width - hexWidth - 1, Tone.Selected)
+                        : line;
+                }),
+        ];
         List<Line> hex = Hex(_visible[(int)_cursor.Selected].Node, perRow, size.Height);
-        return [.. Enumerable.Range(0, size.Height).Select(row => (tree.ElementAtOrDefault(row) ?? new Line()).Clip(size.Width - hexWidth - 1)
-            .Add("│", Tone.Faint).Add((hex.ElementAtOrDefault(row) ?? new Line()).Clip(hexWidth, ellipsis: false)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, size.Height)
+                .Select(row =>
+                    (tree.ElementAtOrDefault(row) ?? new Line())
+                        .Clip(size.Width - hexWidth - 1)
+                        .Add("│", Tone.Faint)
+                        .Add((hex.ElementAtOrDefault(row) ?? new Line()).Clip(hexWidth, ellipsis: false))
+                ),
+        ];
     }
 
     private static List<Line> Hex(Node node, int perRow, int height)
     {
         byte[] bytes = node.Frame.Bytes.ToArray();
-        int rows = (bytes.Length + perRow - 1) / perRow, top = Math.Clamp((node.Offset / perRow) - 1, 0, Math.Max(0, rows - height));
-        return [.. Enumerable.Range(top, Math.Min(height, rows - top)).Select(row =>
-        {
-            Line line = new($"{row * perRow,4} ", Tone.Faint), text = new(" ");
-            for (int at = row * perRow; at < (row + 1) * perRow; at++)
-            {
-                Tone tone = at >= node.Offset && at < node.Offset + node.Length ? Tone.Selected : Tone.Plain;
-                line.Add(at < bytes.Length ? $"{bytes[at]:X2}" : "  ", tone).Add(" ", at + 1 < node.Offset + node.Length && (at + 1) % perRow != 0 ? tone : Tone.Plain);
-                text.Add(at >= bytes.Length ? "" : bytes[at] is >= 0x20 and < 0x7F ? $"{(char)bytes[at]}" : ".", tone | Tone.Faint);
-            }
+        int rows = (bytes.Length + perRow - 1) / perRow,
+            top = Math.Clamp((node.Offset / perRow) - 1, 0, Math.Max(0, rows - height));
+        return
+        [
+            .. Enumerable
+                .Range(top, Math.Min(height, rows - top))
+                .Select(row =>
+                {
+                    Line line = new($"{row * perRow, 4} ", Tone.Faint),
+                        text = new(" ");
+                    for (int at = row * perRow; at < (row + 1) * perRow; at++)
+                    {
+                        Tone tone = at >= node.Offset && at < node.Offset + node.Length ? Tone.Selected : Tone.Plain;
+                        line.Add(at < bytes.Length ? $"{bytes[at]:X2}" : "  ", tone)
+                            .Add(" ", at + 1 < node.Offset + node.Length && (at + 1) % perRow != 0 ? tone : Tone.Plain);
+                        text.Add(
+                            at >= bytes.Length ? ""
+                                : bytes[at] is >= 0x20 and < 0x7F ? $"{(char)bytes[at]}"
+                                : ".",
+                            tone | Tone.Faint
+                        );
+                    }
 
-            return line.Add(text);
-        })];
+                    return line.Add(text);
+                }),
+        ];
     }
 
     private static Node Of(Field field, Frame frame)
     {
         (int offset, int length) = frame.Locate(field.Offset, field.Length);
-        return new Node(field.Name, $": {field.Text}", frame, offset, length) { Children = [.. field.Children.Select(child => Of(child, frame))] };
+        return new Node(field.Name, $": {field.Text}", frame, offset, length)
+        {
+            Children = [.. field.Children.Select(child => Of(child, frame))],
+        };
     }
 
     private static IEnumerable<Node> Checks(Frame frame)
@@ -88,35 +125,70 @@ internal sealed class Detail(Capture capture)
         FrameFacts facts = frame.Facts;
         if (facts.Hint.Describe(frame.Bytes) is { } hint)
         {
-            yield return new("Hint", $": {hint}", frame, facts.Hint.Offset, facts.Hint.Kind is HintKind.BitFlipped or HintKind.ByteChanged ? 1 : 0) { Tone = Tone.Bad };
+            yield return new(
+                "Hint",
+                $": {hint}",
+                frame,
+                facts.Hint.Offset,
+                facts.Hint.Kind is HintKind.BitFlipped or HintKind.ByteChanged ? 1 : 0
+            )
+            {
+                Tone = Tone.Bad,
+            };
         }
 
-        if (facts is { Mode: Mode.Rtu, Status: FrameStatus.Ok or FrameStatus.BadCrc } && frame.Length >= Limits.MinFrame)
+        if (
+            facts is { Mode: Mode.Rtu, Status: FrameStatus.Ok or FrameStatus.BadCrc }
+            && frame.Length >= Limits.MinFrame
+        )
         {
-            string verdict = frame.IsOk ? "correct" : $"expected {Fields.Hex(Crc.Append(frame.Bytes[..^Crc.Length]).AsSpan(^Crc.Length))}";
-            yield return new("CRC", $": {Fields.Hex(frame.Bytes[^Crc.Length..])}, {verdict}", frame, frame.Length - Crc.Length, Crc.Length) { Tone = frame.IsOk ? Tone.Plain : Tone.Bad };
+            string verdict = frame.IsOk
+                ? "correct"
+                : $"expected {Fields.Hex(Crc.Append(frame.Bytes[..^Crc.Length]).AsSpan(^Crc.Length))}";
+            yield return new(
+                "CRC",
+                $": {Fields.Hex(frame.Bytes[^Crc.Length..])}, {verdict}",
+                frame,
+                frame.Length - Crc.Length,
+                Crc.Length
+            )
+            {
+                Tone = frame.IsOk ? Tone.Plain : Tone.Bad,
+            };
         }
 
-        foreach ((int at, LineError error) in frame.ByteErrors.ToArray().Index().Where(entry => entry.Item != LineError.None))
+        foreach (
+            (int at, LineError error) in frame.ByteErrors.ToArray().Index().Where(entry => entry.Item != LineError.None)
+        )
         {
-            yield return new("Line error", $": {Summary.Describe(error)} at byte {at}", frame, at, 1) { Tone = Tone.Bad };
+            yield return new("Line error", $": {Summary.Describe(error)} at byte {at}", frame, at, 1)
+            {
+                Tone = Tone.Bad,
+            };
         }
     }
 
-    private IEnumerable<(Node, int, string, bool)> Flatten(IEnumerable<Node> nodes, int depth, string parent) => nodes.SelectMany(node =>
-    {
-        string path = $"{parent}/{node.Name.Split(' ')[0]}";
-        bool isOpen = node.StartsOpen != _toggled.Contains(path);
-        return (isOpen ? Flatten(node.Children, depth + 1, path) : []).Prepend((node, depth, path, isOpen));
-    });
+    private IEnumerable<(Node, int, string, bool)> Flatten(IEnumerable<Node> nodes, int depth, string parent) =>
+        nodes.SelectMany(node =>
+        {
+            string path = $"{parent}/{node.Name.Split(' ')[0]}";
+            bool isOpen = node.StartsOpen != _toggled.Contains(path);
+            return (isOpen ? Flatten(node.Children, depth + 1, path) : []).Prepend((node, depth, path, isOpen));
+        });
 
     private IEnumerable<Node> Tree(Frame first, Frame? second)
     {
         Frame[] frames = second is null ? [first] : [second, first];
         return
         [
-            .. frames.SelectMany(frame => capture.History.MarksBefore(frame.Facts.Number)).Where(mark => !mark.IsQuiet).Select(mark => new Node("Note", $": {mark.Text}", first)),
-            .. frames.Select(ValuesOf).OfType<Node>().Take(Function.Find(first.Facts.Function ?? 0) is { Reads: true } ? 2 : 1),
+            .. frames
+                .SelectMany(frame => capture.History.MarksBefore(frame.Facts.Number))
+                .Where(mark => !mark.IsQuiet)
+                .Select(mark => new Node("Note", $": {mark.Text}", first)),
+            .. frames
+                .Select(ValuesOf)
+                .OfType<Node>()
+                .Take(Function.Find(first.Facts.Function ?? 0) is { Reads: true } ? 2 : 1),
             .. frames.Select(RecordOf),
         ];
     }
@@ -131,26 +203,68 @@ internal sealed class Detail(Capture capture)
 
         ILookup<bool, Node> isQuiet = values.ToLookup(
             value => values.Count > 1 && (value is { IsBit: true, Raw: 0 } || value.Point.Has(Tags.Detail)),
-            value => Of(new Field(value.Point.FullTitle + (value.Point.Alias.Length > 0 ? $" ({value.Point.Alias})" : ""), "", value.Offset, value.Length), frame)
-                with { Text = $" = {value.Describe()}" });
-        string how = (unit.Origin == MapOrigin.Given ? "" : ", inferred") + (values.Any(value => value.IsAssumed) ? ", layout assumed" : "");
-        Node[] quiet = isQuiet.Contains(true) ? [new Node("Clear bits and parts", $": {isQuiet[true].Count()}", frame) { Children = [.. isQuiet[true]] }] : [];
-        return Of(new Field("Values", $"{unit.Map.Name}{how}", frame.Content.Offset, frame.Content.Data.Length), frame) with { Children = [.. isQuiet[false], .. quiet], StartsOpen = true };
+            value =>
+                Of(
+                    new Field(
+                        value.Point.FullTitle + (value.Point.Alias.Length > 0 ? $" ({value.Point.Alias})" : ""),
+                        "",
+                        value.Offset,
+                        value.Length
+                    ),
+                    frame
+                ) with
+                {
+                    Text = $" = {value.Describe()}",
+                }
+        );
+        string how =
+            (unit.Origin == MapOrigin.Given ? "" : ", inferred")
+            + (values.Any(value => value.IsAssumed) ? ", layout assumed" : "");
+        Node[] quiet = isQuiet.Contains(true)
+            ? [new Node("Clear bits and parts", $": {isQuiet[true].Count()}", frame) { Children = [.. isQuiet[true]] }]
+            : [];
+        return Of(
+            new Field("Values", $"{unit.Map.Name}{how}", frame.Content.Offset, frame.Content.Data.Length),
+            frame
+        ) with
+        {
+            Children = [.. isQuiet[false], .. quiet],
+            StartsOpen = true,
+        };
     }
 
     private Node RecordOf(Frame frame)
     {
         FrameFacts facts = frame.Facts;
-        string name = facts.Status == FrameStatus.Noise ? "Noise" : facts.Role == Role.Request ? "Request" : "Response";
-        string gap = facts.Gap is not { } silence ? "hidden in one read"
+        string name =
+            facts.Status == FrameStatus.Noise ? "Noise"
+            : facts.Role == Role.Request ? "Request"
+            : "Response";
+        string gap =
+            facts.Gap is not { } silence ? "hidden in one read"
             : facts.Resolution >= Nanos.Millisecond ? $"{Nanos.Describe(silence)} ± {Nanos.Describe(facts.Resolution)}"
-            : Nanos.Describe(silence) + (facts.CharacterTime > 0 ? $", {silence / (double)facts.CharacterTime:0.0} characters" : "");
+            : Nanos.Describe(silence)
+                + (facts.CharacterTime > 0 ? $", {silence / (double)facts.CharacterTime:0.0} characters" : "");
         List<Node> children = [.. Checks(frame)];
-        children.InsertRange(0, frame.IsOk ? Fields.Of(frame.Message, facts.Asked).Select(field => Of(field, frame)) : []);
-        children.AddRange(frame.IsDamaged ? [new Node("Probably", $": unit {facts.Unit}, function {facts.Function}", frame)] : []);
-        children.InsertRange(frame.IsOk ? 0 : children.Count, capture.Source.IsTimed && facts is { Server: null, Number: > 1 } ? [new Node("Gap before", $": {gap}", frame)] : []);
+        children.InsertRange(
+            0,
+            frame.IsOk ? Fields.Of(frame.Message, facts.Asked).Select(field => Of(field, frame)) : []
+        );
+        children.AddRange(
+            frame.IsDamaged ? [new Node("Probably", $": unit {facts.Unit}, function {facts.Function}", frame)] : []
+        );
+        children.InsertRange(
+            frame.IsOk ? 0 : children.Count,
+            capture.Source.IsTimed && facts is { Server: null, Number: > 1 }
+                ? [new Node("Gap before", $": {gap}", frame)]
+                : []
+        );
         children.AddRange(facts.Server is null ? [] : [new Node("Server", $": {facts.Server}", frame)]);
-        string?[] notes = [frame.IsOk ? Summary.Remark(frame) : facts.Status.Name(), Wording.Count(frame.Length, "byte")];
+        string?[] notes =
+        [
+            frame.IsOk ? Summary.Remark(frame) : facts.Status.Name(),
+            Wording.Count(frame.Length, "byte"),
+        ];
         return new Node($"{name} {facts.Number}", $": {string.Join(", ", notes.OfType<string>())}", frame)
         {
             Children = children,

@@ -1,14 +1,4 @@
-using Sniffer.Diagnosis;
 using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer.Screens;
 
@@ -26,16 +16,23 @@ internal sealed class Dialogue(TimeProvider time)
     public Field? Input { get; private set; }
 
     /// <summary>A typed or pasted path, as a shell would take it.</summary>
-    public static string PathOf(string typed) => typed.Trim().Trim('"', '\'') is var path && path.StartsWith("~/", StringComparison.Ordinal)
-        ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..])
-        : path;
+    public static string PathOf(string typed) =>
+        typed.Trim().Trim('"', '\'') is var path && path.StartsWith("~/", StringComparison.Ordinal)
+            ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..])
+            : path;
 
     /// <summary>Asks for a text. If <paramref name="accept"/> throws, the mistake is shown and the field stays.</summary>
     public void Prompt(string label, string text, Action<string> accept, string? example = null) =>
-        (Input, _accept, _message, _aside) = (new Field($"{label}: ", text), accept, null, example is null ? null : new Line($" e.g. {example}", Tone.Faint));
+        (Input, _accept, _message, _aside) = (
+            new Field($"{label}: ", text),
+            accept,
+            null,
+            example is null ? null : new Line($" e.g. {example}", Tone.Faint)
+        );
 
     /// <summary>Any other key than the answers' cancels.</summary>
-    public void Ask(string text, params (string Key, Action Answer)[] answers) => (_question, _message) = ((text, answers), null);
+    public void Ask(string text, params (string Key, Action Answer)[] answers) =>
+        (_question, _message) = ((text, answers), null);
 
     public void Tell(string text, Tone tone = Tone.Strong) => _message = (text, tone, time.GetTimestamp());
 
@@ -64,7 +61,11 @@ internal sealed class Dialogue(TimeProvider time)
     {
         (bool isOpen, var question) = (Input is not null || _question is not null, _question);
         (_question, _message, Input) = (null, null, key == "Esc" ? null : Input);
-        Try(question?.Answers.FirstOrDefault(answer => answer.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Answer);
+        Try(
+            question
+                ?.Answers.FirstOrDefault(answer => answer.Key.Equals(key, StringComparison.OrdinalIgnoreCase))
+                .Answer
+        );
         return isOpen;
     }
 
@@ -84,10 +85,20 @@ internal sealed class Dialogue(TimeProvider time)
     /// <summary>The last lines of the screen. The text field is drawn over the last.</summary>
     public List<Line> Render(int width, string keys, string lastKeys)
     {
-        _message = _message is { } shown && Input is null && time.GetElapsedTime(shown.Since) > MessageLife ? null : _message;
-        List<Line> lines = _message is var (text, tone, _) ? [.. Wording.Wrap(Wording.Printable(text), width - 1).Take(3).Select(line => new Line(" " + line, tone))] : [];
-        return Input is not null ? [.. lines, .. _aside is null ? [] : new[] { _aside }, new Line(Input.Label, Tone.Strong)]
-            : _question is { } question ? [.. Wording.Wrap(Wording.Printable(question.Text), width - 2).Select(line => new Line(" " + line).AsBar(width, Tone.Selected))]
+        _message =
+            _message is { } shown && Input is null && time.GetElapsedTime(shown.Since) > MessageLife ? null : _message;
+        List<Line> lines = _message is var (text, tone, _)
+            ? [.. Wording.Wrap(Wording.Printable(text), width - 1).Take(3).Select(line => new Line(" " + line, tone))]
+            : [];
+        return Input is not null
+                ? [.. lines, .. _aside is null ? [] : new[] { _aside }, new Line(Input.Label, Tone.Strong)]
+            : _question is { } question
+                ?
+                [
+                    .. Wording
+                        .Wrap(Wording.Printable(question.Text), width - 2)
+                        .Select(line => new Line(" " + line).AsBar(width, Tone.Selected)),
+                ]
             : [.. lines, KeyBar(width, keys, lastKeys)];
     }
 
@@ -96,7 +107,11 @@ internal sealed class Dialogue(TimeProvider time)
     {
         var bar = new Line();
         int room = width - lastKeys.Length - 1;
-        foreach (string entry in keys.Split("  ").TakeWhile(entry => (room -= entry.Length + 2) >= 0).Concat(lastKeys.Split("  ")))
+        foreach (
+            string entry in keys.Split("  ")
+                .TakeWhile(entry => (room -= entry.Length + 2) >= 0)
+                .Concat(lastKeys.Split("  "))
+        )
         {
             string[] parts = entry.Split(' ', 2);
             bar.Add(" " + parts[0], Tone.Strong | Tone.Good).Add($" {parts[1]} ");

@@ -1,14 +1,6 @@
 using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer.Screens;
 
@@ -23,9 +15,15 @@ internal sealed class FindingsScreen(Func<Report> latest, Action<Finding, long> 
 
     public override string Keys => "↑↓ choose  Enter evidence";
 
-    public static string SymbolOf(Severity severity, string info = "i") => severity == Severity.Error ? "✗" : severity == Severity.Warning ? "!" : info;
+    public static string SymbolOf(Severity severity, string info = "i") =>
+        severity == Severity.Error ? "✗"
+        : severity == Severity.Warning ? "!"
+        : info;
 
-    public static Tone ToneOf(Severity severity) => severity == Severity.Error ? Tone.Bad : severity == Severity.Warning ? Tone.Warning : Tone.Plain;
+    public static Tone ToneOf(Severity severity) =>
+        severity == Severity.Error ? Tone.Bad
+        : severity == Severity.Warning ? Tone.Warning
+        : Tone.Plain;
 
     public override List<Line> Render(int width, int height)
     {
@@ -33,30 +31,60 @@ internal sealed class FindingsScreen(Func<Report> latest, Action<Finding, long> 
         List<Finding> findings = report.Findings;
 
         // Ranks change as traffic comes in, and the selection stays with its finding.
-        _cursor.Selected = findings.FindIndex(finding => (finding.Code, finding.Unit) == _chosen) is >= 0 and int index ? index : _cursor.Selected;
-        List<Line> lines = [new(" " + report.Verdict, Tone.Strong | (report.Gravest == Severity.Info && !report.IsEmpty ? Tone.Good : ToneOf(report.Gravest)))];
+        _cursor.Selected = findings.FindIndex(finding => (finding.Code, finding.Unit) == _chosen) is >= 0 and int index
+            ? index
+            : _cursor.Selected;
+        List<Line> lines =
+        [
+            new(
+                " " + report.Verdict,
+                Tone.Strong | (report.Gravest == Severity.Info && !report.IsEmpty ? Tone.Good : ToneOf(report.Gravest))
+            ),
+        ];
         foreach (long row in _cursor.Window(findings.Count, Math.Max(3, height - 12)))
         {
             Finding finding = findings[(int)row];
-            Line line = new Line($"{SymbolOf(finding.Severity)} {finding.Code,-20} ", ToneOf(finding.Severity)).Add(finding.Message);
+            Line line = new Line($"{SymbolOf(finding.Severity)} {finding.Code,-20} ", ToneOf(finding.Severity)).Add(
+                finding.Message
+            );
             lines.Add(row == _cursor.Selected ? line.AsBar(width, Tone.Selected) : line);
         }
 
         if (findings.Count > 0)
         {
             Finding finding = findings[(int)_cursor.Selected];
-            lines.Add(Line.Rule($"{Report.Name(finding.Severity)}: {finding.Code}", width, Tone.Strong | ToneOf(finding.Severity)));
-            lines.AddRange([.. Paragraph(finding.Message, width), .. Paragraph($"Try: {finding.Advice}", width, Tone.Strong), .. Paragraph(report.EvidenceOf(finding), width, Tone.Faint)]);
+            lines.Add(
+                Line.Rule(
+                    $"{Report.Name(finding.Severity)}: {finding.Code}",
+                    width,
+                    Tone.Strong | ToneOf(finding.Severity)
+                )
+            );
+            lines.AddRange([
+                .. Paragraph(finding.Message, width),
+                .. Paragraph($"Try: {finding.Advice}", width, Tone.Strong),
+                .. Paragraph(report.EvidenceOf(finding), width, Tone.Faint),
+            ]);
         }
 
         List<string> blind = report.Audit.NotMeasured();
-        return blind.Count == 0 ? lines : [.. lines, Line.Rule("Not measured", width), .. blind.SelectMany(text => Paragraph(text, width, Tone.Faint))];
+        return blind.Count == 0
+            ? lines
+            :
+            [
+                .. lines,
+                Line.Rule("Not measured", width),
+                .. blind.SelectMany(text => Paragraph(text, width, Tone.Faint)),
+            ];
     }
 
     public override bool Press(string key)
     {
         List<Finding> findings = latest().Findings;
-        if (key == "Enter" && findings.ElementAtOrDefault((int)_cursor.Selected) is { Evidence.Frames: [_, ..] frames } finding)
+        if (
+            key == "Enter"
+            && findings.ElementAtOrDefault((int)_cursor.Selected) is { Evidence.Frames: [_, ..] frames } finding
+        )
         {
             // Each visit shows the next sample.
             showEvidence(finding, frames[_visits++ % frames.Count]);
@@ -74,7 +102,12 @@ internal sealed class FindingsScreen(Func<Report> latest, Action<Finding, long> 
 
     private bool Choose()
     {
-        (_chosen, _visits) = (latest().Findings.ElementAtOrDefault((int)_cursor.Selected) is { } finding ? (finding.Code, finding.Unit) : null, 0);
+        (_chosen, _visits) = (
+            latest().Findings.ElementAtOrDefault((int)_cursor.Selected) is { } finding
+                ? (finding.Code, finding.Unit)
+                : null,
+            0
+        );
         return true;
     }
 }

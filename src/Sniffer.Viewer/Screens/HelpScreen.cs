@@ -1,15 +1,3 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
-
 namespace Sniffer.Viewer.Screens;
 
 internal sealed class HelpScreen : Screen
@@ -45,7 +33,10 @@ internal sealed class HelpScreen : Screen
     public override string Keys => "↑↓ scroll  Esc back";
 
     public override List<Line> Render(int width, int height) =>
-        _cursor.Scroll([.. Text.Split('\n').Select(line => new Line(" " + line, line[0] == ' ' ? Tone.Plain : Tone.Strong))], height);
+        _cursor.Scroll(
+            [.. Text.Split('\n').Select(line => new Line(" " + line, line[0] == ' ' ? Tone.Plain : Tone.Strong))],
+            height
+        );
 
     public override bool Press(string key) => _cursor.Press(key, int.MaxValue);
 }

@@ -1,15 +1,3 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
-
 namespace Sniffer.Viewer.Screens;
 
 /// <summary>What a piece of text means. The view decides what that looks like.</summary>
@@ -41,10 +29,15 @@ internal sealed class Line
 
     /// <summary>Cut with an ellipsis, or padded, to exactly this width.</summary>
     public static string Fit(string text, int width) =>
-        Wording.Printable(text) is var safe && safe.Length > width ? Cut(safe, width - 1) + (width > 0 ? "…" : "") : safe.PadRight(width);
+        Wording.Printable(text) is var safe && safe.Length > width
+            ? Cut(safe, width - 1) + (width > 0 ? "…" : "")
+            : safe.PadRight(width);
 
     public static Line Rule(string title, int width, Tone tone = Tone.Faint) =>
-        new Line("── ", Tone.Faint).Add(title, tone).Add(" " + new string('─', width), Tone.Faint).Clip(width, ellipsis: false);
+        new Line("── ", Tone.Faint)
+            .Add(title, tone)
+            .Add(" " + new string('─', width), Tone.Faint)
+            .Clip(width, ellipsis: false);
 
     public Line Add(string text, Tone tone = Tone.Plain)
     {
@@ -70,7 +63,10 @@ internal sealed class Line
         bool isCut = ellipsis && Length > width;
         foreach ((string text, Tone tone) in _parts.TakeWhile(_ => left > 0))
         {
-            string part = text.Length < left ? text : isCut ? Cut(text, left - 1) + "…" : Cut(text, left);
+            string part =
+                text.Length < left ? text
+                : isCut ? Cut(text, left - 1) + "…"
+                : Cut(text, left);
             clipped._parts.Add((part, tone));
             left -= part.Length;
         }
@@ -84,5 +80,7 @@ internal sealed class Line
     public override string ToString() => string.Concat(_parts.Select(part => part.Text));
 
     private static string Cut(string text, int length) =>
-        length <= 0 ? "" : char.IsHighSurrogate(text[length - 1]) ? text[..(length - 1)] + " " : text[..length];
+        length <= 0 ? ""
+        : char.IsHighSurrogate(text[length - 1]) ? text[..(length - 1)] + " "
+        : text[..length];
 }

@@ -1,14 +1,6 @@
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
 using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer.Screens;
 
@@ -27,24 +19,39 @@ internal sealed class PollsScreen(Func<Report> latest, Action<Filter> showTraffi
         Report report = latest();
         _polls = report.SortedPolls;
         int writeRows = Math.Min(report.Audit.Master.Writes.Count, height / 6);
-        List<Line> writes = writeRows == 0 ? [] : [Line.Rule("Latest writes", width, Tone.Strong), .. report.Writes(writeRows).Align().Select((row, index) => new Line(row, index == 0 ? Tone.Faint : Tone.Write))];
+        List<Line> writes =
+            writeRows == 0
+                ? []
+                :
+                [
+                    Line.Rule("Latest writes", width, Tone.Strong),
+                    .. report
+                        .Writes(writeRows)
+                        .Align()
+                        .Select((row, index) => new Line(row, index == 0 ? Tone.Faint : Tone.Write)),
+                ];
         long[] rows = [.. _cursor.Window(_polls.Length, height - 2 - writes.Count)];
         string[] table = [.. report.Polls(rows.Select(row => _polls[row])).Align()];
-        return
-        [
-            new($" {report.MasterLine}"),
-            new(table[0], Tone.Strong),
-            .. rows.Zip(table.Skip(1), (row, text) => row == _cursor.Selected ? new Line(text).AsBar(width, Tone.Selected)
-                : new Line(text, _polls[row].Unanswered.Count + _polls[row].Refused.Count > 0 ? Tone.Warning : _polls[row].IsWrite ? Tone.Write : Tone.Plain)),
-            .. writes,
-        ];
+        return [new($" {report.MasterLine}"), new(table[0], Tone.Strong), .. rows.Zip(table.Skip(1), (row, text) => row
+                == _cursor.Selected
+                    ? new Line(text).AsBar(width, Tone.Selected)
+                    : new Line(
+                        text,
+                        _polls[row].Unanswered.Count + _polls[row].Refused.Count > 0 ? Tone.Warning
+                            : _polls[row].IsWrite ? Tone.Write
+                            : Tone.Plain
+                    )), .. writes];
     }
 
     public override bool Press(string key)
     {
         if (key == "Enter" && _polls.ElementAtOrDefault((int)_cursor.Selected) is { Key: var poll })
         {
-            showTraffic(new Filter($"unit == {poll.Unit.Unit} && function == {poll.Function}{(poll.Range is { } range ? $" && address == {range.Address}" : "")}"));
+            showTraffic(
+                new Filter(
+                    $"unit == {poll.Unit.Unit} && function == {poll.Function}{(poll.Range is { } range ? $" && address == {range.Address}" : "")}"
+                )
+            );
             return true;
         }
 

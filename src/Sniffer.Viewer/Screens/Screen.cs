@@ -1,15 +1,3 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Store;
-
 namespace Sniffer.Viewer.Screens;
 
 /// <summary>The view model of one screen: it takes keys by name, and gives lines of text.</summary>
@@ -26,9 +14,7 @@ internal abstract class Screen
     public abstract bool Press(string key);
 
     /// <summary>The row counts from the top of what it rendered.</summary>
-    public virtual void Click(int row)
-    {
-    }
+    public virtual void Click(int row) { }
 
     protected static IEnumerable<Line> Paragraph(string text, int width, Tone tone = Tone.Plain) =>
         Wording.Wrap(Wording.Printable(text), width - 3).Select(line => new Line("  " + line, tone));
@@ -69,11 +55,14 @@ internal sealed class Cursor
     {
         _height = Math.Max(1, height);
         Selected = Math.Clamp(Selected, 0, Math.Max(0, count - (OnlyScrolls ? _height : 1)));
-        Top = OnlyScrolls ? Selected : Math.Clamp(Math.Min(Top, count - _height), Math.Max(0, Selected - _height + 1), Selected);
+        Top = OnlyScrolls
+            ? Selected
+            : Math.Clamp(Math.Min(Top, count - _height), Math.Max(0, Selected - _height + 1), Selected);
         return Enumerable.Range(0, (int)Math.Min(_height, count - Top)).Select(index => Top + index);
     }
 
-    public List<Line> Scroll(List<Line> lines, int height) => [.. Window(lines.Count, height).Select(row => lines[(int)row])];
+    public List<Line> Scroll(List<Line> lines, int height) =>
+        [.. Window(lines.Count, height).Select(row => lines[(int)row])];
 }
 
 /// <summary>Small charts made of block characters.</summary>
@@ -85,17 +74,34 @@ internal static class Bars
     {
         float[] shown = [.. values.TakeLast(width)];
         float[] known = [.. shown.Where(float.IsFinite)];
-        double low = known.DefaultIfEmpty().Min(), span = known.DefaultIfEmpty().Max() - low;
-        return string.Concat(shown.Select(value => !float.IsFinite(value) ? ' ' : Rising[span == 0 ? 0 : (int)((value - low) / span * 7.99)]));
+        double low = known.DefaultIfEmpty().Min(),
+            span = known.DefaultIfEmpty().Max() - low;
+        return string.Concat(
+            shown.Select(value =>
+                !float.IsFinite(value) ? ' ' : Rising[span == 0 ? 0 : (int)((value - low) / span * 7.99)]
+            )
+        );
     }
 
     /// <summary>Columns of counts, top row first. Any count above zero shows.</summary>
     public static IEnumerable<string> Columns(long[] counts, int rows)
     {
         long top = Math.Max(1, counts.DefaultIfEmpty().Max());
-        return Enumerable.Range(0, rows).Reverse().Select(row => string.Concat(counts.Select(count =>
-            (int)Math.Ceiling(count * 8.0 * rows / top) - (8 * row) is > 0 and int eighths ? Rising[Math.Min(eighths, 8) - 1] : row == 0 ? '·' : ' ')));
+        return Enumerable
+            .Range(0, rows)
+            .Reverse()
+            .Select(row =>
+                string.Concat(
+                    counts.Select(count =>
+                        (int)Math.Ceiling(count * 8.0 * rows / top) - (8 * row) is > 0 and int eighths
+                            ? Rising[Math.Min(eighths, 8) - 1]
+                        : row == 0 ? '·'
+                        : ' '
+                    )
+                )
+            );
     }
 
-    public static string Bar(long count, long top, int width) => new('█', (int)Math.Ceiling(count * (double)width / Math.Max(1, top)));
+    public static string Bar(long count, long top, int width) =>
+        new('█', (int)Math.Ceiling(count * (double)width / Math.Max(1, top)));
 }

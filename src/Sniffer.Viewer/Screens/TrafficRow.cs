@@ -1,8 +1,4 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
 using Sniffer.Maps;
 using Sniffer.Pairing;
@@ -28,12 +24,30 @@ internal sealed class TrafficRow(Capture capture)
 
     private int NumberWidth => Math.Max(3, $"{capture.History.Count}".Length);
 
-    private int TimeWidth => !capture.Source.IsTimed ? 0 : TimeStyle == TimeStyle.Absolute ? 12 : Math.Max(7, $"{Nanos.ToSeconds(capture.Now - capture.Context.Origin.Time):0.000}".Length);
+    private int TimeWidth =>
+        !capture.Source.IsTimed ? 0
+        : TimeStyle == TimeStyle.Absolute ? 12
+        : Math.Max(7, $"{Nanos.ToSeconds(capture.Now - capture.Context.Origin.Time):0.000}".Length);
 
-    public Line Heading(int width, bool pairs) => new(
-        Columns(width, " ", "n", TimeStyle switch { TimeStyle.Absolute => capture.Source.Clock == Clock.Wall ? "time, UTC" : "time", TimeStyle.Delta => "delta", _ => "t" },
-            "unit", "function", "address", "ms") + $"{(pairs ? "result" : "role"),-8}values",
-        Tone.Strong);
+    public Line Heading(int width, bool pairs) =>
+        new(
+            Columns(
+                width,
+                " ",
+                "n",
+                TimeStyle switch
+                {
+                    TimeStyle.Absolute => capture.Source.Clock == Clock.Wall ? "time, UTC" : "time",
+                    TimeStyle.Delta => "delta",
+                    _ => "t",
+                },
+                "unit",
+                "function",
+                "address",
+                "ms"
+            ) + $"{(pairs ? "result" : "role"),-8}values",
+            Tone.Strong
+        );
 
     /// <param name="first">A record.</param>
     /// <param name="second">Its reply, if they share the row.</param>
@@ -45,10 +59,21 @@ internal sealed class TrafficRow(Capture capture)
         long? latency = (second ?? first).Facts.Latency;
         string function = layout.Width >= 110 ? $"{first.Facts.Function,2} {Summary.FunctionOf(first)}" : Brief(first);
         var line = new Line(
-            Columns(layout.Width, symbol, $"{first.Facts.Number}", TimeOf(first.Facts.Start, before), $"{first.Facts.Unit}", function, $"{first.Range}",
-                latency is { } took ? $"{Nanos.ToMilliseconds(took):0.0}" : "") + $"{result,-8}",
-            tone);
-        IEnumerable<Mark> marks = capture.History.MarksBefore(first.Facts.Number).Concat(second is null ? [] : capture.History.MarksBefore(second.Facts.Number));
+            Columns(
+                layout.Width,
+                symbol,
+                $"{first.Facts.Number}",
+                TimeOf(first.Facts.Start, before),
+                $"{first.Facts.Unit}",
+                function,
+                $"{first.Range}",
+                latency is { } took ? $"{Nanos.ToMilliseconds(took):0.0}" : ""
+            ) + $"{result,-8}",
+            tone
+        );
+        IEnumerable<Mark> marks = capture
+            .History.MarksBefore(first.Facts.Number)
+            .Concat(second is null ? [] : capture.History.MarksBefore(second.Facts.Number));
         foreach (Mark mark in marks.Where(mark => !mark.IsQuiet))
         {
             line.Add($"[{mark.Text}] ", Tone.Strong);
@@ -57,39 +82,53 @@ internal sealed class TrafficRow(Capture capture)
         return line.Add(Describe(first, second, layout.Width), tone is Tone.Bad or Tone.Warning ? tone : Tone.Plain);
     }
 
-    private static (string Symbol, string Result, Tone Tone) Verdict(Frame first, Frame? second, bool pairs) => (second ?? first) switch
-    {
-        { Facts.Status: FrameStatus.Noise } => ("~", "noise", Tone.Bad),
-        { IsOk: false } => ("✗", first.Facts.Status == FrameStatus.BadCrc ? "bad-crc" : "cut", Tone.Bad),
-        { Message.Exception: { } code } => ("!", $"exc {code}", Tone.Warning),
-        { Facts.Outcome: Outcome.Unanswered } => ("?", "timeout", Tone.Warning),
-        { Facts.Outcome: Outcome.DamagedReply } when pairs => ("✗", "damaged", Tone.Bad),
-        { Facts.IsLate: true } => ("?", "late", Tone.Warning),
-        { Facts.IsDuplicate: true } => ("!", "again", Tone.Warning),
-        { Facts.Mismatch: not Mismatch.None } => ("!", "misfit", Tone.Warning),
-        var last => (Summary.IsWrite(first) ? "W" : " ", last.Facts switch
+    private static (string Symbol, string Result, Tone Tone) Verdict(Frame first, Frame? second, bool pairs) =>
+        (second ?? first) switch
         {
-            _ when !pairs => last.Facts.Role == Role.Request ? "request" : "reply",
-            { EchoOf: > 0 } => "echo",
-            { Outcome: Outcome.NoReplyDue } => "sent",
-            { Role: Role.Request } => "…",
-            _ => second is null ? "reply" : "ok",
-        }, Summary.IsWrite(first) ? Tone.Write : Tone.Plain),
-    };
+            { Facts.Status: FrameStatus.Noise } => ("~", "noise", Tone.Bad),
+            { IsOk: false } => ("✗", first.Facts.Status == FrameStatus.BadCrc ? "bad-crc" : "cut", Tone.Bad),
+            { Message.Exception: { } code } => ("!", $"exc {code}", Tone.Warning),
+            { Facts.Outcome: Outcome.Unanswered } => ("?", "timeout", Tone.Warning),
+            { Facts.Outcome: Outcome.DamagedReply } when pairs => ("✗", "damaged", Tone.Bad),
+            { Facts.IsLate: true } => ("?", "late", Tone.Warning),
+            { Facts.IsDuplicate: true } => ("!", "again", Tone.Warning),
+            { Facts.Mismatch: not Mismatch.None } => ("!", "misfit", Tone.Warning),
+            var last => (
+                Summary.IsWrite(first) ? "W" : " ",
+                last.Facts switch
+                {
+                    _ when !pairs => last.Facts.Role == Role.Request ? "request" : "reply",
+                    { EchoOf: > 0 } => "echo",
+                    { Outcome: Outcome.NoReplyDue } => "sent",
+                    { Role: Role.Request } => "…",
+                    _ => second is null ? "reply" : "ok",
+                },
+                Summary.IsWrite(first) ? Tone.Write : Tone.Plain
+            ),
+        };
 
-    private static string Brief(Frame frame) => frame.Facts.Function is not { } code ? ""
-        : $"{code,2} " + Function.Find(code) switch { { Writes: true } => "wr", { Reads: true } => "rd", _ => "" };
+    private static string Brief(Frame frame) =>
+        frame.Facts.Function is not { } code
+            ? ""
+            : $"{code,2} "
+                + Function.Find(code) switch
+                {
+                    { Writes: true } => "wr",
+                    { Reads: true } => "rd",
+                    _ => "",
+                };
 
     private string Columns(int width, params string[] cells) =>
         $"{cells[0]} {cells[1].PadLeft(NumberWidth)} {(TimeWidth == 0 ? "" : cells[2].PadLeft(TimeWidth) + " ")}{cells[3],4} "
         + $"{(width >= 110 ? Line.Fit(cells[4], 19) : Line.Fit(cells[4] == "function" ? "fn" : cells[4], 5))} {cells[5],-11} {cells[6],5} ";
 
-    private string TimeOf(long time, long before) => TimeStyle switch
-    {
-        TimeStyle.Absolute => $"{Nanos.ToUtc(time):HH:mm:ss.fff}",
-        TimeStyle.Delta => $"{Nanos.ToSeconds(time - before):+0.000;-0.000}",
-        _ => $"{Nanos.ToSeconds(time - capture.Context.Origin.Time):0.000}",
-    };
+    private string TimeOf(long time, long before) =>
+        TimeStyle switch
+        {
+            TimeStyle.Absolute => $"{Nanos.ToUtc(time):HH:mm:ss.fff}",
+            TimeStyle.Delta => $"{Nanos.ToSeconds(time - before):+0.000;-0.000}",
+            _ => $"{Nanos.ToSeconds(time - capture.Context.Origin.Time):0.000}",
+        };
 
     private string Describe(Frame first, Frame? second, int width)
     {
@@ -97,6 +136,8 @@ internal sealed class TrafficRow(Capture capture)
         capture.Context.Maps.Read(carrier, _values);
         string? remark = second is null ? Summary.Remark(first) : Summary.Remark(second) ?? Summary.Remark(first);
         string content = _values.Count > 0 ? ValueList.Brief(_values, withGroups: width >= 110) : Summary.Raw(carrier);
-        return remark is null ? content : content.Length == 0 ? remark : $"{remark}; {content}";
+        return remark is null ? content
+            : content.Length == 0 ? remark
+            : $"{remark}; {content}";
     }
 }

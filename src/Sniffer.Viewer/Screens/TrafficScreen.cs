@@ -1,13 +1,5 @@
-using Sniffer.Diagnosis;
 using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 using Sniffer.Viewer.Store;
 
 namespace Sniffer.Viewer.Screens;
@@ -25,8 +17,10 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
 
     public override string Title => "Traffic";
 
-    public override string Keys => _inDetail ? "Tab list  ←→ fold  / filter"
-        : $"/ filter  {(capture.Source.IsLive ? IsFollowing ? "Space pause  " : "Space follow  " : "")}Tab detail  e error  f {(Rows.Pairs ? "frames" : "pairs")}  g go to  t time";
+    public override string Keys =>
+        _inDetail
+            ? "Tab list  ←→ fold  / filter"
+            : $"/ filter  {(capture.Source.IsLive ? IsFollowing ? "Space pause  " : "Space follow  " : "")}Tab detail  e error  f {(Rows.Pairs ? "frames" : "pairs")}  g go to  t time";
 
     public Rows Rows { get; private set; } = new(capture.History, capture.Context, true, filter);
 
@@ -35,7 +29,8 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
     /// <summary>The number of the selected row's record; null if there is no row.</summary>
     public long? Selected => Rows.Count == 0 ? null : Rows.NumberAt(Math.Min(_cursor.Selected, Rows.Count - 1));
 
-    public int? SelectedUnit => Rows.Count == 0 ? null : Rows.Load(Math.Min(_cursor.Selected, Rows.Count - 1)).First.Facts.Unit;
+    public int? SelectedUnit =>
+        Rows.Count == 0 ? null : Rows.Load(Math.Min(_cursor.Selected, Rows.Count - 1)).First.Facts.Unit;
 
     /// <summary>What to say when there is no traffic at all.</summary>
     public Func<string> Silence { get; set; } = () => "";
@@ -44,8 +39,17 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
     {
         if (Rows.Count == 0)
         {
-            return [_row.Heading(width, Rows.Pairs), new(), .. Paragraph(capture.History.Count == 0 ? Silence()
-                : Rows.Progress is null ? $"Nothing matches {Rows.Filter?.Text}. Esc clears the filter." : "Filtering…", width)];
+            return
+            [
+                _row.Heading(width, Rows.Pairs),
+                new(),
+                .. Paragraph(
+                    capture.History.Count == 0 ? Silence()
+                        : Rows.Progress is null ? $"Nothing matches {Rows.Filter?.Text}. Esc clears the filter."
+                        : "Filtering…",
+                    width
+                ),
+            ];
         }
 
         _listHeight = height < 12 ? height - 1 : (height * 11 / 20) - 1;
@@ -54,17 +58,29 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
             // The newest request has no reply to show yet, so the selection rests on the row before.
             _cursor.Selected = Rows.Count - 1;
             _ = _cursor.Window(Rows.Count, _listHeight);
-            _cursor.Selected -= Rows.Pairs && Rows.Count > 1 && capture.History.Awaits(Rows.NumberAt(Rows.Count - 1)) ? 1 : 0;
+            _cursor.Selected -=
+                Rows.Pairs && Rows.Count > 1 && capture.History.Awaits(Rows.NumberAt(Rows.Count - 1)) ? 1 : 0;
         }
 
-        List<Line> lines = [_row.Heading(width, Rows.Pairs), .. _cursor.Window(Rows.Count, _listHeight).Select(row => RenderRow(row, width))];
+        List<Line> lines =
+        [
+            _row.Heading(width, Rows.Pairs),
+            .. _cursor.Window(Rows.Count, _listHeight).Select(row => RenderRow(row, width)),
+        ];
         lines.AddRange(Enumerable.Range(0, _listHeight + 1 - lines.Count).Select(_ => new Line()));
         if (lines.Count + 1 < height)
         {
             (Frame first, Frame? second) = Rows.Load(_cursor.Selected);
-            string device = first.Facts.Unit is { } unit && capture.Context.Maps.NameOf(unit) is { } name ? $", {name}" : "";
+            string device =
+                first.Facts.Unit is { } unit && capture.Context.Maps.NameOf(unit) is { } name ? $", {name}" : "";
             string place = $"{(Rows.Pairs ? "row" : "record")} {_cursor.Selected + 1} of {Rows.Count}{device}";
-            lines.Add(Line.Rule(Rows.Filter is null ? place : $"{place} where {Rows.Filter.Text}", width, Rows.Filter is null ? Tone.Faint : Tone.Strong));
+            lines.Add(
+                Line.Rule(
+                    Rows.Filter is null ? place : $"{place} where {Rows.Filter.Text}",
+                    width,
+                    Rows.Filter is null ? Tone.Faint : Tone.Strong
+                )
+            );
             lines.AddRange(_detail.Render(first, second, (width, height - lines.Count), _inDetail));
         }
 
@@ -87,7 +103,8 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
 
         Action? action = key switch
         {
-            "Tab" or "Enter" => () => (_inDetail, IsFollowing) = (!_inDetail && Rows.Count > 0, IsFollowing && Rows.Count == 0),
+            "Tab" or "Enter" => () =>
+                (_inDetail, IsFollowing) = (!_inDetail && Rows.Count > 0, IsFollowing && Rows.Count == 0),
             "Esc" when _inDetail => () => _inDetail = false,
             "Esc" => () => Show(Rows.Pairs, null),
             " " or "p" => () => (IsFollowing, _inDetail) = (!IsFollowing, false),
@@ -95,8 +112,13 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
             "t" => NextTimeStyle,
             "e" or "E" => () => (_search, IsFollowing) = ((_cursor.Selected, key == "e" ? 1 : -1), false),
             "g" => () => dialogue.Prompt("Go to record", "", GoTo),
-            "/" => () => dialogue.Prompt("Filter", Rows.Filter?.Text ?? "", text => Show(Rows.Pairs, string.IsNullOrWhiteSpace(text) ? null : new Filter(text)),
-                "unit == 7 && write    status != ok    latency > 50ms    name ~ \"IL1\""),
+            "/" => () =>
+                dialogue.Prompt(
+                    "Filter",
+                    Rows.Filter?.Text ?? "",
+                    text => Show(Rows.Pairs, string.IsNullOrWhiteSpace(text) ? null : new Filter(text)),
+                    "unit == 7 && write    status != ok    latency > 50ms    name ~ \"IL1\""
+                ),
             _ => null,
         };
         action?.Invoke();
@@ -155,7 +177,10 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
                 _search = null;
                 dialogue.Tell(direction > 0 ? "No error after this row. E looks back." : "No error before this row.");
             }
-            else if (Rows.Load(row) is var (first, second) && (Terms.IsError(first) || (second is not null && Terms.IsError(second))))
+            else if (
+                Rows.Load(row) is var (first, second)
+                && (Terms.IsError(first) || (second is not null && Terms.IsError(second)))
+            )
             {
                 (_cursor.Selected, _search) = (row, null);
             }
@@ -171,7 +196,9 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
         long before = capture.TimeOf(Rows.NumberAt(Math.Max(0, row - 1)));
         (Frame first, Frame? second) = Rows.Load(row);
         Line line = _row.Render(first, second, before, (width, Rows.Pairs));
-        return row == _cursor.Selected ? line.AsBar(width, _inDetail ? Tone.Underlined | Tone.Strong : Tone.Selected) : line;
+        return row == _cursor.Selected
+            ? line.AsBar(width, _inDetail ? Tone.Underlined | Tone.Strong : Tone.Selected)
+            : line;
     }
 
     private void NextTimeStyle()
@@ -182,11 +209,17 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
             TimeStyle.Absolute => TimeStyle.Delta,
             _ => TimeStyle.Relative,
         };
-        dialogue.Tell(!capture.Source.IsTimed ? "This source has no timing."
-            : $"Time: {_row.TimeStyle.ToString().ToLowerInvariant()}{(capture.Source.HasDates ? "" : " (this source has no date or time of day)")}");
+        dialogue.Tell(
+            !capture.Source.IsTimed
+                ? "This source has no timing."
+                : $"Time: {_row.TimeStyle.ToString().ToLowerInvariant()}{(capture.Source.HasDates ? "" : " (this source has no date or time of day)")}"
+        );
     }
 
-    private void GoTo(string text) => Select(long.TryParse(text, out long number) && number >= 1 && number <= capture.History.Count
-        ? number
-        : throw new InputException($"Type a record number from 1 to {capture.History.Count}."));
+    private void GoTo(string text) =>
+        Select(
+            long.TryParse(text, out long number) && number >= 1 && number <= capture.History.Count
+                ? number
+                : throw new InputException($"Type a record number from 1 to {capture.History.Count}.")
+        );
 }

@@ -1,14 +1,10 @@
 using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
 using Sniffer.Maps;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -26,7 +22,12 @@ internal sealed class Capture : IDisposable
 
     public Capture(Session session, Recorder? recorder)
     {
-        (Session, _recorder, Audit, Values) = (session, recorder, new Audit(session.Context), new ValueBoard(session.Context.Maps));
+        (Session, _recorder, Audit, Values) = (
+            session,
+            recorder,
+            new Audit(session.Context),
+            new ValueBoard(session.Context.Maps)
+        );
         session.Context.Maps.Inferred += text => News = text;
     }
 
@@ -63,7 +64,9 @@ internal sealed class Capture : IDisposable
     public bool IsRecording => _recorder is not null && Failure is null;
 
     /// <summary>Leaving now would lose something that cannot be had again.</summary>
-    public bool HasUnsaved => HasUnsavedNotes || (Source.IsLive && !SourceOpener.IsDemo(Source.Name) && !IsRecording && History.Count > Saved);
+    public bool HasUnsaved =>
+        HasUnsavedNotes
+        || (Source.IsLive && !SourceOpener.IsDemo(Source.Name) && !IsRecording && History.Count > Saved);
 
     public void Start()
     {
@@ -76,7 +79,10 @@ internal sealed class Capture : IDisposable
     {
         try
         {
-            Session.Run(new FanOut(new Watcher(this), History, Audit, _recorder), _recorder, pipeline => new Guard(this, pipeline));
+            Session.Run(new FanOut(new Watcher(this), History, Audit, _recorder), _recorder, pipeline => new Guard(
+                this,
+                pipeline
+            ));
         }
         catch (Exception failure)
         {
@@ -171,7 +177,8 @@ internal sealed class Capture : IDisposable
         public void OnMark(Mark mark)
         {
             capture.News = mark.IsQuiet ? capture.News : mark.Text;
-            capture.IsDisconnected = mark.Kind == MarkKind.Lost || (capture.IsDisconnected && mark.Kind != MarkKind.Resumed);
+            capture.IsDisconnected =
+                mark.Kind == MarkKind.Lost || (capture.IsDisconnected && mark.Kind != MarkKind.Resumed);
         }
     }
 

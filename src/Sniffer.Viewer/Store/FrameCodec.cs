@@ -1,15 +1,8 @@
 using System.Text;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -20,13 +13,35 @@ internal static class FrameCodec
     {
         ref FrameFacts facts = ref frame.Facts;
         int flags = (facts.RoleIsInferred ? 1 : 0) | (facts.IsLate ? 2 : 0) | (facts.IsDuplicate ? 4 : 0);
-        output.Put([(byte)facts.Status, (byte)facts.Mode, (byte)facts.Role, (byte)facts.Direction, (byte)facts.Mismatch, (byte)flags]);
+        output.Put([
+            (byte)facts.Status,
+            (byte)facts.Mode,
+            (byte)facts.Role,
+            (byte)facts.Direction,
+            (byte)facts.Mismatch,
+            (byte)flags,
+        ]);
         output.Put([(byte)facts.Hint.Kind, facts.Hint.Expected, (byte)(facts.Asked?.Table ?? 0)]);
-        foreach (long? number in (ReadOnlySpan<long?>)
-        [
-            facts.Hint.Offset, facts.Asked?.Address, facts.Asked?.Count, facts.Unit, facts.Function, facts.Start, facts.End - facts.Start, facts.Gap,
-            facts.Latency, facts.Resolution, facts.CharacterTime, facts.Request, facts.RetryOf, facts.EchoOf, facts.Unanswered,
-        ])
+        foreach (
+            long? number in (ReadOnlySpan<long?>)
+                [
+                    facts.Hint.Offset,
+                    facts.Asked?.Address,
+                    facts.Asked?.Count,
+                    facts.Unit,
+                    facts.Function,
+                    facts.Start,
+                    facts.End - facts.Start,
+                    facts.Gap,
+                    facts.Latency,
+                    facts.Resolution,
+                    facts.CharacterTime,
+                    facts.Request,
+                    facts.RetryOf,
+                    facts.EchoOf,
+                    facts.Unanswered,
+                ]
+        )
         {
             _ = number is { } known ? output.Put(1).PutSigned(known) : output.Put(0);
         }
@@ -56,11 +71,27 @@ internal static class FrameCodec
             Function = (byte?)Next(ref reader),
             Start = Next(ref reader) ?? 0,
         };
-        (facts.End, facts.Gap, facts.Latency) = (facts.Start + Next(ref reader) ?? 0, Next(ref reader), Next(ref reader));
-        (facts.Resolution, facts.CharacterTime, facts.Request) = (Next(ref reader) ?? 0, Next(ref reader) ?? 0, Next(ref reader) ?? 0);
-        (facts.RetryOf, facts.EchoOf, facts.Unanswered) = (Next(ref reader) ?? 0, Next(ref reader) ?? 0, Next(ref reader) ?? 0);
+        (facts.End, facts.Gap, facts.Latency) = (
+            facts.Start + Next(ref reader) ?? 0,
+            Next(ref reader),
+            Next(ref reader)
+        );
+        (facts.Resolution, facts.CharacterTime, facts.Request) = (
+            Next(ref reader) ?? 0,
+            Next(ref reader) ?? 0,
+            Next(ref reader) ?? 0
+        );
+        (facts.RetryOf, facts.EchoOf, facts.Unanswered) = (
+            Next(ref reader) ?? 0,
+            Next(ref reader) ?? 0,
+            Next(ref reader) ?? 0
+        );
         RecordOption.TryRead(reader.Rest, [], facts.Start, pieces, out RecordOption record);
-        (facts.Channel, facts.Offset, facts.Server) = (record.Channel, record.Offset, record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server));
+        (facts.Channel, facts.Offset, facts.Server) = (
+            record.Channel,
+            record.Offset,
+            record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server)
+        );
         frame.Load(record.Bytes, facts);
         frame.Reads.AddRange(pieces);
         for (int i = 0; i < record.Errors.Length; i++)

@@ -1,14 +1,8 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
-using Sniffer.Maps;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -44,7 +38,9 @@ internal sealed class History : ITrafficSink, IDisposable
             {
                 _records.Append(_scratch.Written);
                 bool awaits = frame is { IsOk: true, Facts: { Role: Role.Request, EchoOf: 0 } };
-                _index.Add(new Entry(_records.Length - _scratch.Length, 0, (ushort)_scratch.Length, Outcome.Open, awaits));
+                _index.Add(
+                    new Entry(_records.Length - _scratch.Length, 0, (ushort)_scratch.Length, Outcome.Open, awaits)
+                );
                 (SharesRow(frame) ? null : Transactions)?.Add(Count);
                 return;
             }
@@ -59,10 +55,16 @@ internal sealed class History : ITrafficSink, IDisposable
 
     public void OnTransaction(Transaction transaction)
     {
-        long number = transaction.Request.Facts.Number, reply = transaction.Response?.Facts.Number ?? number;
+        long number = transaction.Request.Facts.Number,
+            reply = transaction.Response?.Facts.Number ?? number;
         if (reply <= Count && Dropped.Count == 0)
         {
-            _index[number - 1] = _index[number - 1] with { ToReply = (int)(reply - number), Outcome = transaction.Outcome, Awaits = false };
+            _index[number - 1] = _index[number - 1] with
+            {
+                ToReply = (int)(reply - number),
+                Outcome = transaction.Outcome,
+                Awaits = false,
+            };
         }
     }
 

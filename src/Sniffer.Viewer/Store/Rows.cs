@@ -1,14 +1,6 @@
-using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -16,7 +8,8 @@ namespace Sniffer.Viewer.Store;
 internal sealed class Rows(History history, Context context, bool pairs, Filter? filter) : IDisposable
 {
     private readonly SpillList<long> _kept = new();
-    private readonly Frame _first = new(), _second = new();
+    private readonly Frame _first = new(),
+        _second = new();
     private long _examined;
 
     public bool Pairs { get; } = pairs;
@@ -26,7 +19,8 @@ internal sealed class Rows(History history, Context context, bool pairs, Filter?
     public long Count => Filter is null ? Candidates : _kept.Count;
 
     /// <summary>The share that the filter has been through; null once it has caught up.</summary>
-    public double? Progress => Filter is not null && Candidates - _examined > 1000 ? _examined / (double)Candidates : null;
+    public double? Progress =>
+        Filter is not null && Candidates - _examined > 1000 ? _examined / (double)Candidates : null;
 
     private long Candidates => Pairs ? history.Transactions.Count : history.Count;
 
@@ -55,7 +49,11 @@ internal sealed class Rows(History history, Context context, bool pairs, Filter?
         for (int step = 0; step < 256; step++, _examined++)
         {
             // A transaction is judged whole, so the filter waits for its outcome.
-            if (Filter is null || _examined == Candidates || (history.Awaits(Candidate(_examined)) && !hasEnded && (Pairs || Filter.NeedsOutcome)))
+            if (
+                Filter is null
+                || _examined == Candidates
+                || (history.Awaits(Candidate(_examined)) && !hasEnded && (Pairs || Filter.NeedsOutcome))
+            )
             {
                 return false;
             }

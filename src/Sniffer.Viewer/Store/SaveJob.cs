@@ -1,14 +1,7 @@
-using Sniffer.Diagnosis;
 using Sniffer.Filtering;
-using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
 using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -19,7 +12,8 @@ internal sealed class SaveJob : IDisposable
     private readonly Rows? _filtered;
     private readonly Destination _destination;
     private readonly Recorder _recorder;
-    private readonly Frame _frame = new(), _reply = new();
+    private readonly Frame _frame = new(),
+        _reply = new();
     private readonly HashSet<long> _repliesDue = [];
     private readonly long? _last;
     private long _next = 1;
@@ -94,7 +88,8 @@ internal sealed class SaveJob : IDisposable
             _capture.History.Load(reply, _reply);
         }
 
-        return !(_filtered.Pairs && History.SharesRow(_frame)) && filter.Matches(new Subject(_frame, withReply ? _reply : null, _capture.Context))
+        return !(_filtered.Pairs && History.SharesRow(_frame))
+            && filter.Matches(new Subject(_frame, withReply ? _reply : null, _capture.Context))
             && (!withReply || _repliesDue.Add(reply));
     }
 

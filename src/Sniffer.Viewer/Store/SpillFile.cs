@@ -1,17 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
 using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -23,13 +13,17 @@ internal sealed class SpillFile : IDisposable
     private readonly ByteBuffer _newest = new(2 * Page);
     private readonly byte[] _cache = new byte[Page];
     private SafeFileHandle? _file;
-    private long _written, _cacheStart;
+    private long _written,
+        _cacheStart;
     private int _cacheLength;
 
     /// <summary>/tmp is often held in memory, which is what this is meant to spare.</summary>
-    public static string Folder => OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable("TMPDIR") is null && Directory.Exists("/var/tmp")
-        ? "/var/tmp"
-        : Path.GetTempPath();
+    public static string Folder =>
+        OperatingSystem.IsLinux()
+        && Environment.GetEnvironmentVariable("TMPDIR") is null
+        && Directory.Exists("/var/tmp")
+            ? "/var/tmp"
+            : Path.GetTempPath();
 
     public long Length => _written + _newest.Length;
 
@@ -80,7 +74,13 @@ internal sealed class SpillFile : IDisposable
     private static SafeFileHandle Create()
     {
         string path = Path.Combine(Folder, $"sniffer-{Guid.NewGuid():N}");
-        SafeFileHandle file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, FileOptions.DeleteOnClose);
+        SafeFileHandle file = File.OpenHandle(
+            path,
+            FileMode.CreateNew,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            FileOptions.DeleteOnClose
+        );
         if (!OperatingSystem.IsWindows())
         {
             File.Delete(path);

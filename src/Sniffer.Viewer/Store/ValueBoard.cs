@@ -1,15 +1,8 @@
 using System.Runtime.InteropServices;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
 using Sniffer.Framing;
 using Sniffer.Maps;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
-using Sniffer.Viewer.Screens;
 
 namespace Sniffer.Viewer.Store;
 
@@ -41,8 +34,10 @@ internal sealed class Reading(UnitKey unit, bool isRaw)
     public Value? Max { get; private set; }
 
     /// <summary>Oldest first.</summary>
-    public IEnumerable<float> Recent => Enumerable.Range(0, (int)Math.Min(_count, Remembered))
-        .Select(index => _recent[(Math.Max(0, _count - Remembered) + index) % Remembered]);
+    public IEnumerable<float> Recent =>
+        Enumerable
+            .Range(0, (int)Math.Min(_count, Remembered))
+            .Select(index => _recent[(Math.Max(0, _count - Remembered) + index) % Remembered]);
 
     private (double Low, double High) Bounds { get; set; } = (double.PositiveInfinity, double.NegativeInfinity);
 
@@ -89,7 +84,9 @@ internal sealed class ValueBoard(UnitMaps maps) : ITrafficSink
             if (_isStale)
             {
                 _sorted.Clear();
-                _sorted.AddRange(_units.OrderBy(unit => unit.Key).SelectMany(unit => unit.Value.Readings.Values.OrderBy(Rank)));
+                _sorted.AddRange(
+                    _units.OrderBy(unit => unit.Key).SelectMany(unit => unit.Value.Readings.Values.OrderBy(Rank))
+                );
                 _isStale = false;
             }
 
@@ -108,7 +105,10 @@ internal sealed class ValueBoard(UnitMaps maps) : ITrafficSink
         Content content = frame.Content;
 
         // What the master writes is not what the device holds until the device has said so.
-        if (content.Range is null || frame.Facts is not { Role: Role.Response, Mismatch: Mismatch.None or Mismatch.Unit })
+        if (
+            content.Range is null
+            || frame.Facts is not { Role: Role.Response, Mismatch: Mismatch.None or Mismatch.Unit }
+        )
         {
             return;
         }
@@ -127,7 +127,11 @@ internal sealed class ValueBoard(UnitMaps maps) : ITrafficSink
 
             if (!readings.TryGetValue(value.Point, out Reading? reading) && Count < MostReadings)
             {
-                (readings[value.Point], Count, _isStale) = (reading = new Reading(unit, index >= named), Count + 1, true);
+                (readings[value.Point], Count, _isStale) = (
+                    reading = new Reading(unit, index >= named),
+                    Count + 1,
+                    true
+                );
             }
 
             reading?.Add(value, frame.Facts);
@@ -136,11 +140,20 @@ internal sealed class ValueBoard(UnitMaps maps) : ITrafficSink
 
     /// <summary>Measurements before settings and status bits, since they are what one looks for.</summary>
     private static (int, int, ulong) Rank(Reading reading) =>
-        (reading.Point.Table == Table.Input ? 0 : reading.Point.Table == Table.Holding ? 1 : 1 + (int)reading.Point.Table, reading.Point.First, reading.Point.Mask);
+        (
+            reading.Point.Table == Table.Input ? 0
+            : reading.Point.Table == Table.Holding ? 1
+            : 1 + (int)reading.Point.Table,
+            reading.Point.First,
+            reading.Point.Mask
+        );
 
     private Dictionary<Point, Reading> ReadingsOf(UnitKey unit, DeviceMap? map)
     {
-        if (!_units.TryGetValue(unit, out (DeviceMap? Map, Dictionary<Point, Reading> Readings) known) || known.Map != map)
+        if (
+            !_units.TryGetValue(unit, out (DeviceMap? Map, Dictionary<Point, Reading> Readings) known)
+            || known.Map != map
+        )
         {
             (Count, _isStale) = (Count - (known.Readings?.Count ?? 0), true);
             known = (map, []);

@@ -6,7 +6,8 @@ namespace Sniffer.Viewer.Views;
 /// <summary>Takes the terminal over, and gives it back when disposed.</summary>
 internal sealed partial class Display : IDisposable
 {
-    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10), RefreshInterval = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10),
+        RefreshInterval = TimeSpan.FromMilliseconds(200);
 
     private readonly IApplication _application;
     private readonly bool _hasColour;

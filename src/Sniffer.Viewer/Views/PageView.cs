@@ -13,7 +13,12 @@ namespace Sniffer.Viewer.Views;
 internal sealed class PageView : Runnable
 {
     private readonly bool _hasColour;
-    private readonly TextField _field = new() { Y = Pos.AnchorEnd(1), Width = Dim.Fill(), Visible = false };
+    private readonly TextField _field = new()
+    {
+        Y = Pos.AnchorEnd(1),
+        Width = Dim.Fill(),
+        Visible = false,
+    };
     private Dialogue.Field? _input;
     private List<Line> _lines = [];
     private System.Drawing.Size _size;
@@ -23,7 +28,15 @@ internal sealed class PageView : Runnable
         (Page, _hasColour) = (page, hasColour);
         (Width, Height) = (Dim.Fill(), Dim.Fill());
         Attribute plain = AttributeOf(Tone.Plain);
-        SetScheme(new Scheme(plain) { Focus = plain, Editable = plain, Active = AttributeOf(Tone.Selected), Highlight = AttributeOf(Tone.Selected) });
+        SetScheme(
+            new Scheme(plain)
+            {
+                Focus = plain,
+                Editable = plain,
+                Active = AttributeOf(Tone.Selected),
+                Highlight = AttributeOf(Tone.Selected),
+            }
+        );
         Add(_field);
         _field.KeyDown += (_, key) => key.Handled = OnFieldKey(key);
     }
@@ -34,8 +47,14 @@ internal sealed class PageView : Runnable
     public void Refresh()
     {
         _size = Viewport.Size;
-        List<Line> lines = [.. Page.Render(Math.Max(20, _size.Width), Math.Max(4, _size.Height)).Select(line => line.Clip(_size.Width))];
-        if (lines.Count != _lines.Count || lines.Zip(_lines).Any(pair => !pair.First.Parts.SequenceEqual(pair.Second.Parts)))
+        List<Line> lines =
+        [
+            .. Page.Render(Math.Max(20, _size.Width), Math.Max(4, _size.Height)).Select(line => line.Clip(_size.Width)),
+        ];
+        if (
+            lines.Count != _lines.Count
+            || lines.Zip(_lines).Any(pair => !pair.First.Parts.SequenceEqual(pair.Second.Parts))
+        )
         {
             _lines = lines;
             SetNeedsDraw();
@@ -44,7 +63,11 @@ internal sealed class PageView : Runnable
         if (Page.Dialogue.Input != _input)
         {
             _input = Page.Dialogue.Input;
-            (_field.Visible, _field.Text, _field.X) = (_input is not null, _input?.Text ?? "", _input?.Label.Length ?? 0);
+            (_field.Visible, _field.Text, _field.X) = (
+                _input is not null,
+                _input?.Text ?? "",
+                _input?.Label.Length ?? 0
+            );
             if (_input is not null)
             {
                 _field.SetFocus();
@@ -114,18 +137,26 @@ internal sealed class PageView : Runnable
         base.Dispose(disposing);
     }
 
-    private static string? NameOf(Key key) => key.KeyCode switch
-    {
-        KeyCode.CursorUp => "Up",
-        KeyCode.CursorDown => "Down",
-        KeyCode.CursorLeft => "Left",
-        KeyCode.CursorRight => "Right",
-        KeyCode.Space => " ",
-        KeyCode.C | KeyCode.CtrlMask => "Ctrl+C",
-        KeyCode.Tab | KeyCode.ShiftMask => "Tab",
-        KeyCode.PageUp or KeyCode.PageDown or KeyCode.Home or KeyCode.End or KeyCode.Enter or KeyCode.Esc or KeyCode.Tab or KeyCode.F1 => $"{key.KeyCode}",
-        _ => key is { IsCtrl: false, IsAlt: false, AsRune.Value: > ' ' } ? $"{key.AsRune}" : null,
-    };
+    private static string? NameOf(Key key) =>
+        key.KeyCode switch
+        {
+            KeyCode.CursorUp => "Up",
+            KeyCode.CursorDown => "Down",
+            KeyCode.CursorLeft => "Left",
+            KeyCode.CursorRight => "Right",
+            KeyCode.Space => " ",
+            KeyCode.C | KeyCode.CtrlMask => "Ctrl+C",
+            KeyCode.Tab | KeyCode.ShiftMask => "Tab",
+            KeyCode.PageUp
+            or KeyCode.PageDown
+            or KeyCode.Home
+            or KeyCode.End
+            or KeyCode.Enter
+            or KeyCode.Esc
+            or KeyCode.Tab
+            or KeyCode.F1 => $"{key.KeyCode}",
+            _ => key is { IsCtrl: false, IsAlt: false, AsRune.Value: > ' ' } ? $"{key.AsRune}" : null,
+        };
 
     private bool OnFieldKey(Key key)
     {
@@ -161,8 +192,11 @@ internal sealed class PageView : Runnable
             Tone.Good => new Color(ColorName16.Green),
             _ => Color.None,
         };
-        TextStyle style = (tone.HasFlag(Tone.Strong) ? TextStyle.Bold : 0) | (tone.HasFlag(Tone.Faint) ? TextStyle.Faint : 0)
-            | (tone.HasFlag(Tone.Selected) ? TextStyle.Reverse : 0) | (tone.HasFlag(Tone.Underlined) ? TextStyle.Underline : 0);
+        TextStyle style =
+            (tone.HasFlag(Tone.Strong) ? TextStyle.Bold : 0)
+            | (tone.HasFlag(Tone.Faint) ? TextStyle.Faint : 0)
+            | (tone.HasFlag(Tone.Selected) ? TextStyle.Reverse : 0)
+            | (tone.HasFlag(Tone.Underlined) ? TextStyle.Underline : 0);
         return new Attribute(colour, Color.None, style);
     }
 }

@@ -1,7 +1,4 @@
-using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -25,8 +22,10 @@ internal sealed class ClippedTail : IRule
         new("clipped-tail", Finding.Grade(harm.Tails.Count, intact + harm.Count, 0.01), harm.Tails, intact + harm.Count)
         {
             Unit = unit,
-            Message = $"{(unit is null ? "The master" : $"Unit {unit}")}: the last byte is lost or wrong in "
+            Message =
+                $"{(unit is null ? "The master" : $"Unit {unit}")}: the last byte is lost or wrong in "
                 + $"{Wording.Percent(harm.Tails.Count / (double)(intact + harm.Count))} of its frames, and the rest is intact.",
-            Advice = "It likely switches its driver off too early. Raise its RTS or transmit-enable hold time, or update its firmware.",
+            Advice =
+                "It likely switches its driver off too early. Raise its RTS or transmit-enable hold time, or update its firmware.",
         };
 }

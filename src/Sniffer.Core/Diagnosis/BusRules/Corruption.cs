@@ -1,7 +1,5 @@
 using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -11,21 +9,32 @@ internal sealed class Corruption : IRule
     private const double Serious = 0.01;
 
     /// <summary>The share of frames that damage with no one sender behind it has hit.</summary>
-    public static double BusRate(Audit audit) => Sort(audit).Others.Sum(sender => sender.Damage.Count) / (double)Math.Max(1, audit.Bus.Frames);
+    public static double BusRate(Audit audit) =>
+        Sort(audit).Others.Sum(sender => sender.Damage.Count) / (double)Math.Max(1, audit.Bus.Frames);
 
     public IEnumerable<Finding> Judge(Audit audit)
     {
         (List<Sender> worst, List<Sender> rest) = Sort(audit);
-        double others = rest.Where(sender => sender.Unit is not null).Sum(sender => sender.Damage.Count)
+        double others =
+            rest.Where(sender => sender.Unit is not null).Sum(sender => sender.Damage.Count)
             / (double)Math.Max(1, rest.Where(sender => sender.Unit is not null).Sum(sender => sender.Frames));
         foreach (Sender sender in worst)
         {
-            string compared = rest.Any(other => other.Unit is not null) ? $"other units' {Wording.Percent(others)}" : "the master's requests far fewer";
-            yield return new("unit-corruption", Finding.Grade(sender.Damage.Count, sender.Frames, Serious), sender.Damage, sender.Frames)
+            string compared = rest.Any(other => other.Unit is not null)
+                ? $"other units' {Wording.Percent(others)}"
+                : "the master's requests far fewer";
+            yield return new(
+                "unit-corruption",
+                Finding.Grade(sender.Damage.Count, sender.Frames, Serious),
+                sender.Damage,
+                sender.Frames
+            )
             {
                 Unit = sender.Unit,
-                Message = $"Unit {sender.Unit}: {Wording.Percent(sender.Damage.Count / (double)sender.Frames)} of its replies are damaged, {compared}.",
-                Advice = "Check its stub and terminals. If they are sound, its driver or its baud clock is the likely cause.",
+                Message =
+                    $"Unit {sender.Unit}: {Wording.Percent(sender.Damage.Count / (double)sender.Frames)} of its replies are damaged, {compared}.",
+                Advice =
+                    "Check its stub and terminals. If they are sound, its driver or its baud clock is the likely cause.",
             };
         }
 
@@ -34,16 +43,24 @@ internal sealed class Corruption : IRule
         var all = Tally.Sum(damaged, bursts);
         if (all.Count > 0 && all.Count * 10 > worst.Sum(sender => sender.Damage.Count))
         {
-            string[] senders = [.. rest.Where(sender => sender.Damage.Count > 0).Select(sender => sender.Unit is null ? "the master" : $"unit {sender.Unit}")];
+            string[] senders =
+            [
+                .. rest.Where(sender => sender.Damage.Count > 0)
+                    .Select(sender => sender.Unit is null ? "the master" : $"unit {sender.Unit}"),
+            ];
             string[] parts =
             [
-                damaged.Count == 0 ? "" : $"{Wording.Count(damaged.Count, "damaged frame")} from {(senders.Length > 2 ? $"{senders.Length} senders" : Wording.List(senders, "and"))}",
+                damaged.Count == 0
+                    ? ""
+                    : $"{Wording.Count(damaged.Count, "damaged frame")} from {(senders.Length > 2 ? $"{senders.Length} senders" : Wording.List(senders, "and"))}",
                 bursts.Count == 0 ? "" : Wording.Count(bursts.Count, "burst of noise", "bursts of noise"),
             ];
             yield return new("corruption", Finding.Grade(all.Count, audit.Bus.Records, Serious), all, audit.Bus.Records)
             {
-                Message = $"{Wording.List(parts.Where(part => part.Length > 0), "and")}: {Wording.Percent(all.Count / (double)audit.Bus.Records)} of all records.",
-                Advice = "Likely interference or reflections. Check for a terminator at each end and nowhere else, the shield's "
+                Message =
+                    $"{Wording.List(parts.Where(part => part.Length > 0), "and")}: {Wording.Percent(all.Count / (double)audit.Bus.Records)} of all records.",
+                Advice =
+                    "Likely interference or reflections. Check for a terminator at each end and nowhere else, the shield's "
                     + "earthing, the common wire, and the distance from power cables.",
             };
         }
@@ -52,8 +69,22 @@ internal sealed class Corruption : IRule
     private static (List<Sender> Worst, List<Sender> Others) Sort(Audit audit)
     {
         Harm master = audit.Damage.Master;
-        List<Sender> rest = [new(null, Unexplained(master, long.MaxValue / 4), audit.Master.Requests + master.Count, audit.Master.RequestBytes)], worst = [];
-        foreach (UnitKey unit in audit.Devices.Select(device => device.Key).Union(audit.Damage.Units.Entries.Select(entry => entry.Key)))
+        List<Sender> rest =
+
+            [
+                new(
+                    null,
+                    Unexplained(master, long.MaxValue / 4),
+                    audit.Master.Requests + master.Count,
+                    audit.Master.RequestBytes
+                ),
+            ],
+            worst = [];
+        foreach (
+            UnitKey unit in audit
+                .Devices.Select(device => device.Key)
+                .Union(audit.Damage.Units.Entries.Select(entry => entry.Key))
+        )
         {
             Harm harm = audit.Damage.Units.Find(unit) ?? new Harm();
             UnitStatistics figures = audit.Units.Find(unit) ?? new UnitStatistics();
@@ -65,7 +96,13 @@ internal sealed class Corruption : IRule
         foreach (Sender suspect in rest.Skip(1).OrderByDescending(sender => sender.Damage.Count).Take(8).ToArray())
         {
             // Two bad units must not hide each other, so each is also held against the master alone.
-            if (StandsOut(suspect, rest) || (rest[0].Damage.Count == 0 && StandsOut(suspect, [.. rest.Where(other => other == suspect || other.Damage.Count == 0)])))
+            if (
+                StandsOut(suspect, rest)
+                || (
+                    rest[0].Damage.Count == 0
+                    && StandsOut(suspect, [.. rest.Where(other => other == suspect || other.Damage.Count == 0)])
+                )
+            )
             {
                 worst.Add(suspect);
                 rest.Remove(suspect);
@@ -77,12 +114,15 @@ internal sealed class Corruption : IRule
     }
 
     private static Tally Unexplained(Harm harm, long requests) =>
-        harm.Collides(requests) ? new Tally() : harm.IsClipped ? harm.Hits : Tally.Sum(harm.Hits, harm.Tails);
+        harm.Collides(requests) ? new Tally()
+        : harm.IsClipped ? harm.Hits
+        : Tally.Sum(harm.Hits, harm.Tails);
 
     /// <summary>Interference may strike by the frame or by the byte; the unit has to exceed its share on both counts.</summary>
     private static bool StandsOut(Sender suspect, List<Sender> all)
     {
-        double hits = suspect.Damage.Count, total = all.Sum(sender => sender.Damage.Count);
+        double hits = suspect.Damage.Count,
+            total = all.Sum(sender => sender.Damage.Count);
         double byFrames = suspect.Frames / (double)all.Sum(sender => sender.Frames);
         double share = Math.Min(0.999, Math.Max(byFrames, suspect.Bytes / all.Sum(sender => sender.Bytes)));
         if (hits < 3 || hits * (1 - share) < 2.5 * (total - hits) * share)
@@ -91,7 +131,9 @@ internal sealed class Corruption : IRule
         }
 
         // The log-likelihood ratio of the binomial. At 7, chance does it about once in 5000 units.
-        double surprise = (hits * Math.Log(hits / total / share)) + (hits < total ? (total - hits) * Math.Log((1 - (hits / total)) / (1 - share)) : 0);
+        double surprise =
+            (hits * Math.Log(hits / total / share))
+            + (hits < total ? (total - hits) * Math.Log((1 - (hits / total)) / (1 - share)) : 0);
         return surprise >= 7 || (hits == total && hits * -Math.Log(byFrames) >= 7);
     }
 

@@ -1,7 +1,4 @@
-using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -22,13 +19,22 @@ internal sealed class DuplicateAddress : IRule
             string[] signs =
             [
                 harm.Extra.Count > 0 ? $"{Wording.Count(harm.Extra.Count, "request")} got a second reply" : "",
-                collides ? $"{Wording.Count(harm.Hits.Count, "reply is", "replies are")} garbled as by a collision" : "",
+                collides
+                    ? $"{Wording.Count(harm.Hits.Count, "reply is", "replies are")} garbled as by a collision"
+                    : "",
             ];
-            yield return new("duplicate-address", Severity.Error, collides ? Tally.Sum(harm.Extra, harm.Hits) : harm.Extra, requests)
+            yield return new(
+                "duplicate-address",
+                Severity.Error,
+                collides ? Tally.Sum(harm.Extra, harm.Hits) : harm.Extra,
+                requests
+            )
             {
                 Unit = unit,
-                Message = $"Unit {unit}: {Wording.List(signs.Where(sign => sign.Length > 0), "and")}; two devices likely share the address.",
-                Advice = $"Disconnect the device that you know as unit {unit.Unit}. If replies go on, find the other and give it its own address.",
+                Message =
+                    $"Unit {unit}: {Wording.List(signs.Where(sign => sign.Length > 0), "and")}; two devices likely share the address.",
+                Advice =
+                    $"Disconnect the device that you know as unit {unit.Unit}. If replies go on, find the other and give it its own address.",
             };
         }
     }

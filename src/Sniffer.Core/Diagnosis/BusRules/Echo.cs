@@ -1,7 +1,5 @@
 using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -25,8 +23,10 @@ internal sealed class Echo : IRule, ITrafficSink
         {
             yield return new("echo", Severity.Warning, _echoes, audit.Master.Requests)
             {
-                Message = $"{Wording.Percent(Math.Min(1, _echoes.Count / (double)audit.Master.Requests))} of the requests are repeated at once.",
-                Advice = "An adapter, converter or repeater likely echoes what the master sends. Switch its echo off, or have the master discard it.",
+                Message =
+                    $"{Wording.Percent(Math.Min(1, _echoes.Count / (double)audit.Master.Requests))} of the requests are repeated at once.",
+                Advice =
+                    "An adapter, converter or repeater likely echoes what the master sends. Switch its echo off, or have the master discard it.",
             };
         }
     }

@@ -1,7 +1,4 @@
-using Sniffer.Framing;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -9,7 +6,8 @@ namespace Sniffer.Diagnosis.BusRules;
 internal sealed class ForeignTraffic : IRule
 {
     public static (int Opening, Tally Runs)? Find(Audit audit) =>
-        audit.Damage.Openings.Entries.OrderByDescending(entry => entry.Value.Count).FirstOrDefault() is (var opening, { Count: >= 3 } runs)
+        audit.Damage.Openings.Entries.OrderByDescending(entry => entry.Value.Count).FirstOrDefault()
+            is (var opening, { Count: >= 3 } runs)
         && runs.Count * 3 >= audit.Damage.Bursts.Count
         && audit.Units.Entries.All(unit => unit.Key.Unit != opening >> 8 || Function.Find(opening & 0x7F) is null)
             ? (opening, runs)
@@ -21,9 +19,11 @@ internal sealed class ForeignTraffic : IRule
         {
             yield return new("foreign-traffic", Severity.Info, audit.Damage.Bursts, audit.Bus.Records)
             {
-                Message = $"{Wording.Count(audit.Damage.Bursts.Count, "run")} of bytes are no Modbus, and {runs.Count} of them start with "
+                Message =
+                    $"{Wording.Count(audit.Damage.Bursts.Count, "run")} of bytes are no Modbus, and {runs.Count} of them start with "
                     + $"{opening >> 8:X2} {opening & 0xFF:X2}: another protocol likely shares the wire.",
-                Advice = "If that is not by design, find the device that sends it. The bytes are kept as noise records.",
+                Advice =
+                    "If that is not by design, find the device that sends it. The bytes are kept as noise records.",
             };
         }
     }

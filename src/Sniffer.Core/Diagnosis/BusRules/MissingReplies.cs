@@ -1,7 +1,4 @@
-using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -14,8 +11,11 @@ internal sealed class MissingReplies : IRule
     public IEnumerable<Finding> Judge(Audit audit)
     {
         // A device may ignore a request that is wrong in itself; that is the master's finding.
-        ILookup<UnitKey, Poll> polls = audit.Master.Polls
-            .Where(poll => poll.Unanswered.Count > 0 && !poll.IsIllegal && (poll.Answered > 0 || !IsExcused(audit, poll))).ToLookup(poll => poll.Key.Unit);
+        ILookup<UnitKey, Poll> polls = audit
+            .Master.Polls.Where(poll =>
+                poll.Unanswered.Count > 0 && !poll.IsIllegal && (poll.Answered > 0 || !IsExcused(audit, poll))
+            )
+            .ToLookup(poll => poll.Key.Unit);
         double damage = polls.Count > 0 ? Corruption.BusRate(audit) : 0;
         List<Finding> silent = [];
         foreach (IGrouping<UnitKey, Poll> unit in polls.OrderBy(unit => unit.Key))
@@ -41,35 +41,48 @@ internal sealed class MissingReplies : IRule
         }
     }
 
-    private static bool IsExcused(Audit audit, Poll poll) => audit.Units[poll.Key.Unit].Replies > 0
-        && audit.Context.Maps.Of(poll.Key.Unit)?.Map is { } map && MasterRules.Misfit.Of(map, poll) is not null;
+    private static bool IsExcused(Audit audit, Poll poll) =>
+        audit.Units[poll.Key.Unit].Replies > 0
+        && audit.Context.Maps.Of(poll.Key.Unit)?.Map is { } map
+        && MasterRules.Misfit.Of(map, poll) is not null;
 
     private static Finding Silent(UnitKey unit, Tally missed, UnitStatistics figures) =>
         new("silent-unit", Finding.Grade(missed.Count, figures.Requests, 0), missed, figures.Requests)
         {
             Unit = unit,
             Message = $"Unit {unit} answered none of {Wording.Count(figures.Requests, "request")}.",
-            Advice = "Check its power, its address, its baud rate and parity, and that A and B are not swapped at its terminals.",
+            Advice =
+                "Check its power, its address, its baud rate and parity, and that A and B are not swapped at its terminals.",
         };
 
     private static Finding Many(List<Finding> silent) =>
-        new("silent-unit", silent.Max(finding => finding.Severity), Tally.Sum(silent.Select(finding => finding.Evidence)), silent.Sum(finding => finding.Chances))
+        new(
+            "silent-unit",
+            silent.Max(finding => finding.Severity),
+            Tally.Sum(silent.Select(finding => finding.Evidence)),
+            silent.Sum(finding => finding.Chances)
+        )
         {
-            Message = $"{silent.Count} units never answer: {string.Join(", ", silent.Take(16).Select(finding => finding.Unit))}{(silent.Count > 16 ? " and more" : "")}.",
-            Advice = "The master may be scanning for devices. If they should be there, look for a break in the cable before the first of them.",
+            Message =
+                $"{silent.Count} units never answer: {string.Join(", ", silent.Take(16).Select(finding => finding.Unit))}{(silent.Count > 16 ? " and more" : "")}.",
+            Advice =
+                "The master may be scanning for devices. If they should be there, look for a break in the cable before the first of them.",
         };
 
     private static Finding Intermittent(Audit audit, UnitKey unit, Tally missed, UnitStatistics figures)
     {
-        string since = audit.Context.Source.IsTimed && figures.Replies > 0 && figures.LastReply < missed.First
-            ? $"; it has been silent since t = {Nanos.Describe(missed.First - audit.Context.Origin.Time)}"
-            : "";
+        string since =
+            audit.Context.Source.IsTimed && figures.Replies > 0 && figures.LastReply < missed.First
+                ? $"; it has been silent since t = {Nanos.Describe(missed.First - audit.Context.Origin.Time)}"
+                : "";
         return new("intermittent-unit", Finding.Grade(missed.Count, figures.Requests, 0.1), missed, figures.Requests)
         {
             Unit = unit,
-            Message = $"Unit {unit} left {missed.Count} of {Wording.Count(figures.Requests, "request")} unanswered "
+            Message =
+                $"Unit {unit} left {missed.Count} of {Wording.Count(figures.Requests, "request")} unanswered "
                 + $"({Wording.Percent(missed.Count / (double)figures.Requests)}){since}.",
-            Advice = "Check its terminals and its supply, and whether it restarts or needs a longer pause between requests.",
+            Advice =
+                "Check its terminals and its supply, and whether it restarts or needs a longer pause between requests.",
         };
     }
 }

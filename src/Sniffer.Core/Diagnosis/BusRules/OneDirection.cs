@@ -1,7 +1,6 @@
 using Sniffer.Framing;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -10,14 +9,19 @@ internal sealed class OneDirection : IRule, ITrafficSink
 {
     private const int Enough = 4;
 
-    private readonly Tally _requests = new(), _replies = new();
-    private long _sureRequests, _sureReplies;
+    private readonly Tally _requests = new(),
+        _replies = new();
+    private long _sureRequests,
+        _sureReplies;
 
     public void OnFrame(Frame frame)
     {
         // A single write that is made twice looks like a request and its reply.
         bool isSure = !frame.Facts.RoleIsInferred || frame.Facts.Direction != Role.Unknown;
-        if (frame.Facts.Role == Role.Response && (frame.IsOk || frame.Facts.Hint.Kind is not (HintKind.None or HintKind.CutShort)))
+        if (
+            frame.Facts.Role == Role.Response
+            && (frame.IsOk || frame.Facts.Hint.Kind is not (HintKind.None or HintKind.CutShort))
+        )
         {
             _replies.Add(frame);
             _sureReplies += isSure ? 1 : 0;
@@ -31,14 +35,19 @@ internal sealed class OneDirection : IRule, ITrafficSink
 
     public IEnumerable<Finding> Judge(Audit audit)
     {
-        if (IsAlone(_requests, _sureReplies, _replies) && audit.Bus.Timeouts * 2 > _requests.Count - audit.Bus.Damaged - _requests.Count / 4)
+        if (
+            IsAlone(_requests, _sureReplies, _replies)
+            && audit.Bus.Timeouts * 2 > _requests.Count - audit.Bus.Damaged - _requests.Count / 4
+        )
         {
             UnitKey[] asked = [.. audit.Devices.Select(unit => unit.Key)];
             yield return new("one-direction", Severity.Error, _requests, _requests.Count)
             {
                 Unit = asked is [var only] ? only : null,
-                Message = $"{Wording.Count(_requests.Count, "request")} to {(asked.Length == 1 ? $"unit {asked[0]}" : $"{asked.Length} units")} were heard, and no replies.",
-                Advice = "On a four-wire bus, tap the other pair with a second adapter. Otherwise the devices are likely "
+                Message =
+                    $"{Wording.Count(_requests.Count, "request")} to {(asked.Length == 1 ? $"unit {asked[0]}" : $"{asked.Length} units")} were heard, and no replies.",
+                Advice =
+                    "On a four-wire bus, tap the other pair with a second adapter. Otherwise the devices are likely "
                     + "off or cut off: check their power, addresses and the wiring from the master.",
             };
         }
@@ -47,7 +56,8 @@ internal sealed class OneDirection : IRule, ITrafficSink
             yield return new("one-direction", Severity.Error, _replies, _replies.Count)
             {
                 Message = $"{Wording.Count(_replies.Count, "reply", "replies")} were heard, and no requests.",
-                Advice = "The tap is likely on the devices' pair of a four-wire bus. Tap the master's pair too, with a second adapter.",
+                Advice =
+                    "The tap is likely on the devices' pair of a four-wire bus. Tap the master's pair too, with a second adapter.",
             };
         }
     }

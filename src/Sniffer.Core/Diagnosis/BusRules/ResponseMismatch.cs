@@ -1,7 +1,5 @@
-using Sniffer.Framing;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -24,23 +22,31 @@ internal sealed class ResponseMismatch : IRule, ITrafficSink
         {
             var all = Tally.Sum(unit.Select(entry => entry.Value));
             long replies = Math.Max(all.Count, audit.Units.Find(unit.Key)?.Replies ?? 0);
-            yield return new("response-mismatch", all.Count == 1 ? Severity.Warning : Finding.Grade(all.Count, replies, 0.1), all, replies)
+            yield return new(
+                "response-mismatch",
+                all.Count == 1 ? Severity.Warning : Finding.Grade(all.Count, replies, 0.1),
+                all,
+                replies
+            )
             {
                 Unit = unit.Key,
-                Message = $"Unit {unit.Key}: {Wording.Count(all.Count, "reply does", "replies do")} not fit the request "
+                Message =
+                    $"Unit {unit.Key}: {Wording.Count(all.Count, "reply does", "replies do")} not fit the request "
                     + $"({Wording.List(unit.Select(entry => Describe(entry.Key.Kind)), "and")}).",
-                Advice = "This is likely the firmware of the device, or of a gateway before it. Send the maker these records.",
+                Advice =
+                    "This is likely the firmware of the device, or of a gateway before it. Send the maker these records.",
             };
         }
     }
 
-    private static string Describe(Mismatch kind) => kind switch
-    {
-        Mismatch.Unit => "another unit number",
-        Mismatch.Function => "another function",
-        Mismatch.Length => "another length",
-        Mismatch.Echo => "another address or value than was written",
-        Mismatch.Broadcast => "a broadcast must not be answered",
-        _ => "several fields differ",
-    };
+    private static string Describe(Mismatch kind) =>
+        kind switch
+        {
+            Mismatch.Unit => "another unit number",
+            Mismatch.Function => "another function",
+            Mismatch.Length => "another length",
+            Mismatch.Echo => "another address or value than was written",
+            Mismatch.Broadcast => "a broadcast must not be answered",
+            _ => "several fields differ",
+        };
 }

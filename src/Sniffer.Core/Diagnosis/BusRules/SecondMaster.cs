@@ -1,7 +1,6 @@
 using Sniffer.Framing;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -14,7 +13,8 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
     private const int MostPairs = 1024;
 
     private readonly Ledger<UnitKey, Latencies> _latencies = new();
-    private readonly Tally _intrusions = new(), _overtaken = new();
+    private readonly Tally _intrusions = new(),
+        _overtaken = new();
     private readonly HashSet<(int, int)> _pairs = [];
     private readonly Dictionary<long, (int Request, int Intruder, bool WasHasty)> _abandoned = [];
     private (long Number, int Request, bool WasHasty) _last;
@@ -30,7 +30,11 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
         {
             // The master has been seen to wait longer than this for the same unit.
             long patience = _latencies[UnitKey.Of(request)].Samples.Quantile(0.5) - (2 * request.Facts.Resolution);
-            _last = (request.Facts.Number, Crc.Of(request.MessageBytes), transaction.Waited < Math.Max(ShortestTimeout, patience));
+            _last = (
+                request.Facts.Number,
+                Crc.Of(request.MessageBytes),
+                transaction.Waited < Math.Max(ShortestTimeout, patience)
+            );
         }
     }
 
@@ -46,8 +50,11 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
             _abandoned[_last.Number] = (_last.Request, Crc.Of(frame.MessageBytes), _last.WasHasty);
             (_last.WasHasty ? _intrusions : null)?.Add(frame);
         }
-        else if (frame.Facts.IsLate && _abandoned.Remove(frame.Facts.Request, out (int Request, int Intruder, bool WasHasty) pair)
-            && (pair.WasHasty || !isTimed))
+        else if (
+            frame.Facts.IsLate
+            && _abandoned.Remove(frame.Facts.Request, out (int Request, int Intruder, bool WasHasty) pair)
+            && (pair.WasHasty || !isTimed)
+        )
         {
             _overtaken.Add(frame);
             _ = _pairs.Count < MostPairs && _pairs.Add((pair.Request, pair.Intruder));
@@ -59,23 +66,33 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
         // With no clock: after a timeout one master always goes on to the same poll, and two do not.
         int interrupted = _pairs.DistinctBy(pair => pair.Item1).Count();
         bool seen = isTimed
-            ? _intrusions.Count >= 3 && (_overtaken.Count > 0 || audit.Bus.Damaged + audit.Bus.Noise >= _intrusions.Count / 2 && IsSpread(audit))
+            ? _intrusions.Count >= 3
+                && (
+                    _overtaken.Count > 0
+                    || audit.Bus.Damaged + audit.Bus.Noise >= _intrusions.Count / 2 && IsSpread(audit)
+                )
             : _overtaken.Count >= 5 && _pairs.Count >= interrupted * 1.5 && IsSpread(audit);
         if (seen)
         {
             Tally evidence = isTimed ? _intrusions : _overtaken;
             yield return new("second-master", Severity.Error, evidence, audit.Master.Requests)
             {
-                Message = $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there is likely a second master.",
-                Advice = "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master and see what still polls.",
+                Message =
+                    $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there is likely a second master.",
+                Advice =
+                    "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master and see what still polls.",
             };
         }
     }
 
     public string? Blindness(Audit audit) =>
-        isTimed ? null : "second-master: without timing it shows only in the order of frames, and may pass for late-response.";
+        isTimed
+            ? null
+            : "second-master: without timing it shows only in the order of frames, and may pass for late-response.";
 
-    private static bool IsSpread(Audit audit) => audit.Devices.Count(unit => unit.Value is { Timeouts: > 0, Replies: > 0 }) >= Math.Min(2, audit.Devices.Count());
+    private static bool IsSpread(Audit audit) =>
+        audit.Devices.Count(unit => unit.Value is { Timeouts: > 0, Replies: > 0 })
+        >= Math.Min(2, audit.Devices.Count());
 
     private sealed class Latencies
     {

@@ -9,7 +9,8 @@ namespace Sniffer.Diagnosis.BusRules;
 internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
 {
     private readonly Ledger<(bool IsMaster, UnitKey Unit), Gaps> _senders = new();
-    private long _measurable, _frames;
+    private long _measurable,
+        _frames;
     private bool _afterFrame;
 
     public void OnFrame(Frame frame)
@@ -54,20 +55,27 @@ internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
                 yield return new("short-gap", isShort ? Severity.Warning : Severity.Info, evidence, gaps.Frames)
                 {
                     Unit = isMaster ? null : unit,
-                    Message = $"{(isMaster ? "The master" : $"Unit {unit}")} leaves under {(isShort ? "3.5 characters" : "the advised 1.75 ms")} of silence "
+                    Message =
+                        $"{(isMaster ? "The master" : $"Unit {unit}")} leaves under {(isShort ? "3.5 characters" : "the advised 1.75 ms")} of silence "
                         + $"before {evidence.Count} of {Wording.Count(gaps.Frames, "frame")}, down to {gaps.Shortest:0.0} characters.",
-                    Advice = $"Strict receivers drop such frames. Raise {(isMaster ? "the master's delay between frames" : "its response delay")}.",
+                    Advice =
+                        $"Strict receivers drop such frames. Raise {(isMaster ? "the master's delay between frames" : "its response delay")}.",
                 };
             }
         }
     }
 
-    public string? Blindness(Audit audit) => _measurable * 2 > _frames || audit.Bus.Frames < 2 ? null
-        : "short-gap: " + (!source.IsTimed ? "the capture has no timing."
-        : source.Medium != Medium.Serial ? "the times are those of a log or a network, not of the wire."
-        : _frames == 0 ? "no two intact RTU frames follow each other directly."
-            : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
-        : $"times are good to about {Nanos.Describe(audit.Bus.Resolution)}, and 3.5 characters last {Nanos.Describe(audit.Bus.CharacterTime * 7 / 2)}.");
+    public string? Blindness(Audit audit) =>
+        _measurable * 2 > _frames || audit.Bus.Frames < 2
+            ? null
+            : "short-gap: "
+                + (
+                    !source.IsTimed ? "the capture has no timing."
+                    : source.Medium != Medium.Serial ? "the times are those of a log or a network, not of the wire."
+                    : _frames == 0 ? "no two intact RTU frames follow each other directly."
+                    : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
+                    : $"times are good to about {Nanos.Describe(audit.Bus.Resolution)}, and 3.5 characters last {Nanos.Describe(audit.Bus.CharacterTime * 7 / 2)}."
+                );
 
     private sealed class Gaps
     {

@@ -1,8 +1,3 @@
-using Sniffer.Framing;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
-
 namespace Sniffer.Diagnosis.BusRules;
 
 /// <summary>Stray bytes just before or after frames.</summary>
@@ -13,11 +8,18 @@ internal sealed class TurnaroundGlitch : IRule
         Tally strays = audit.Damage.Strays;
         if (strays.Count > 0 && audit.Bus.Frames > 0)
         {
-            yield return new("turnaround-glitch", strays.Count >= 3 ? Severity.Warning : Severity.Info, strays, audit.Bus.Frames)
+            yield return new(
+                "turnaround-glitch",
+                strays.Count >= 3 ? Severity.Warning : Severity.Info,
+                strays,
+                audit.Bus.Frames
+            )
             {
-                Message = $"Stray bytes stand between frames {Wording.Count(strays.Count, "time")}, in {Wording.Count(audit.Bus.Frames, "frame")}: "
+                Message =
+                    $"Stray bytes stand between frames {Wording.Count(strays.Count, "time")}, in {Wording.Count(audit.Bus.Frames, "frame")}: "
                     + "the line likely floats when nobody drives it.",
-                Advice = "Fit bias resistors, or switch them on, at one place on the bus. At rest it should show over 200 mV between B and A.",
+                Advice =
+                    "Fit bias resistors, or switch them on, at one place on the bus. At rest it should show over 200 mV between B and A.",
             };
         }
     }

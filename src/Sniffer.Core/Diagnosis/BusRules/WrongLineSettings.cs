@@ -1,7 +1,5 @@
 using Sniffer.Framing;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Diagnosis.BusRules;
 
@@ -26,17 +24,28 @@ internal sealed class WrongLineSettings : IRule, ITrafficSink
         bool neverSettled = audit.Unsettled.Count >= 3 && bus.Frames < 2;
 
         // One long frame that checks by chance outweighs much garbage, so frames are counted as well as bytes.
-        bool garbage = bus.Bytes >= EnoughBytes && (bus.ReadableBytes * 25 < bus.Bytes || (bus.Frames < 2 && bus.ReadableBytes * 2 < bus.Bytes));
+        bool garbage =
+            bus.Bytes >= EnoughBytes
+            && (bus.ReadableBytes * 25 < bus.Bytes || (bus.Frames < 2 && bus.ReadableBytes * 2 < bus.Bytes));
         if (!neverSettled && !garbage)
         {
             yield break;
         }
 
         string settings = bus.Settings is { } line && !neverSettled ? $" at {line}" : "";
-        string errors = bus.BytesWithLineErrors > 0 ? $", and {Wording.Percent(bus.BytesWithLineErrors / (double)bus.Bytes)} have line errors" : "";
-        yield return new("wrong-line-settings", Severity.Error, Tally.Sum(_unreadable, audit.Unsettled), bus.Records + audit.Unsettled.Count)
+        string errors =
+            bus.BytesWithLineErrors > 0
+                ? $", and {Wording.Percent(bus.BytesWithLineErrors / (double)bus.Bytes)} have line errors"
+                : "";
+        yield return new(
+            "wrong-line-settings",
+            Severity.Error,
+            Tally.Sum(_unreadable, audit.Unsettled),
+            bus.Records + audit.Unsettled.Count
+        )
         {
-            Message = neverSettled ? "Bytes were heard, but none of the line settings that were tried gave valid frames."
+            Message = neverSettled
+                ? "Bytes were heard, but none of the line settings that were tried gave valid frames."
                 : $"{Wording.Count(bus.Bytes, "byte")}{settings} hold {Wording.Count(bus.Frames, "valid frame")}{errors}: the line is likely misread.",
             Advice = "Run \"sniffer detect\" on the port to find baud rate and parity. If none fits, swap A and B.",
         };

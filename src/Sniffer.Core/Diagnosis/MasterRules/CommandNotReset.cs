@@ -1,4 +1,3 @@
-using Sniffer.Formats;
 using Sniffer.Framing;
 using Sniffer.Maps;
 using Sniffer.Pairing;
@@ -37,13 +36,17 @@ internal sealed class CommandNotReset(UnitMaps maps) : IRule, ITrafficSink
         }
     }
 
-    public IEnumerable<Finding> Judge(Audit audit) => _units.Entries.Where(unit => unit.Value.Repeats.Count > 0).Select(unit =>
-        new Finding("command-not-reset", Severity.Warning, unit.Value.Repeats, unit.Value.Given)
-        {
-            Unit = unit.Key,
-            Message = $"Unit {unit.Key}: {Wording.List(unit.Value.Names, "and")} was set again {Wording.Count(unit.Value.Repeats.Count, "time")} without having been cleared.",
-            Advice = "The device acts on the change from 0 to 1 only, so these commands likely did nothing. Have the master write 0 after each.",
-        });
+    public IEnumerable<Finding> Judge(Audit audit) =>
+        _units
+            .Entries.Where(unit => unit.Value.Repeats.Count > 0)
+            .Select(unit => new Finding("command-not-reset", Severity.Warning, unit.Value.Repeats, unit.Value.Given)
+            {
+                Unit = unit.Key,
+                Message =
+                    $"Unit {unit.Key}: {Wording.List(unit.Value.Names, "and")} was set again {Wording.Count(unit.Value.Repeats.Count, "time")} without having been cleared.",
+                Advice =
+                    "The device acts on the change from 0 to 1 only, so these commands likely did nothing. Have the master write 0 after each.",
+            });
 
     private void Follow(MappedUnit mapped, Commands commands, Frame frame, bool sets)
     {
@@ -60,11 +63,24 @@ internal sealed class CommandNotReset(UnitMaps maps) : IRule, ITrafficSink
             Point point = value.Point;
 
             // A command that spans several coils can be written a coil at a time.
-            for (int cell = point.First; point.Has(Tags.Edge) && cell < (content.HasBits ? point.End : point.First + 1); cell++)
+            for (
+                int cell = point.First;
+                point.Has(Tags.Edge) && cell < (content.HasBits ? point.End : point.First + 1);
+                cell++
+            )
             {
                 if (content.HasBits ? range.Holds(cell) : value.State == ValueState.Whole)
                 {
-                    commands.Note(point, cell, content.HasBits ? content.Bit(cell - range.Address) ? 1UL : 0 : value.Raw, sets ? frame : null);
+                    commands.Note(
+                        point,
+                        cell,
+                        content.HasBits
+                            ? content.Bit(cell - range.Address)
+                                ? 1UL
+                                : 0
+                            : value.Raw,
+                        sets ? frame : null
+                    );
                 }
             }
         }

@@ -17,20 +17,33 @@ internal sealed class ControlCommand(UnitMaps maps) : IRule, ITrafficSink
     public void OnTransaction(Transaction transaction)
     {
         Frame request = transaction.Request;
-        if (!Summary.IsWrite(request) || transaction.Outcome == Outcome.Exception || maps.Read(request, _values) is null)
+        if (
+            !Summary.IsWrite(request)
+            || transaction.Outcome == Outcome.Exception
+            || maps.Read(request, _values) is null
+        )
         {
             return;
         }
 
         // Clearing an edge-triggered bit commands nothing.
-        _values.RemoveAll(value => !value.Point.Has(Tags.Control) || (value.Point.Has(Tags.Edge) && value is { State: ValueState.Whole, Raw: 0 }));
+        _values.RemoveAll(value =>
+            !value.Point.Has(Tags.Control)
+            || (value.Point.Has(Tags.Edge) && value is { State: ValueState.Whole, Raw: 0 })
+        );
         if (_values.Count > 0)
         {
             Commands commands = _units[UnitKey.Of(request)];
             commands.Tally.Add(request);
             if (commands.First.Count < Listed)
             {
-                commands.First.Add((request.Facts.Number, request.Facts.Start, string.Join(", ", ValueList.Items(_values, null).Take(Listed))));
+                commands.First.Add(
+                    (
+                        request.Facts.Number,
+                        request.Facts.Start,
+                        string.Join(", ", ValueList.Items(_values, null).Take(Listed))
+                    )
+                );
             }
         }
     }
@@ -39,11 +52,14 @@ internal sealed class ControlCommand(UnitMaps maps) : IRule, ITrafficSink
     {
         foreach ((UnitKey unit, Commands commands) in _units.Entries)
         {
-            IEnumerable<string> listed = commands.First.Select(command => $"{command.Meaning} ({audit.Context.When(command.Number, command.Time)})");
+            IEnumerable<string> listed = commands.First.Select(command =>
+                $"{command.Meaning} ({audit.Context.When(command.Number, command.Time)})"
+            );
             yield return new("control-command", Severity.Info, commands.Tally, audit.Units[unit].Requests)
             {
                 Unit = unit,
-                Message = $"{(unit.Unit == Limits.Broadcast && unit.Server is null ? "All units" : $"Unit {unit}")} got "
+                Message =
+                    $"{(unit.Unit == Limits.Broadcast && unit.Server is null ? "All units" : $"Unit {unit}")} got "
                     + $"{Wording.Count(commands.Tally.Count, "command")}: {string.Join("; ", listed)}{(commands.Tally.Count > Listed ? "; and more" : "")}.",
                 Advice = "Check that these were meant. The master's profile lists every write.",
             };

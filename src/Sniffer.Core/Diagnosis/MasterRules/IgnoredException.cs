@@ -1,6 +1,3 @@
-using Sniffer.Formats;
-using Sniffer.Framing;
-using Sniffer.Maps;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
 
@@ -14,19 +11,36 @@ internal sealed class IgnoredException : IRule
     public IEnumerable<Finding> Judge(Audit audit)
     {
         // "Acknowledge" and "busy" ask for another try.
-        foreach (IGrouping<UnitKey, Poll> unit in audit.Master.Polls.GroupBy(poll => poll.Key.Unit)
-            .Where(unit => unit.Any(poll => poll.MostRefusedInARow >= Stubborn)))
+        foreach (
+            IGrouping<UnitKey, Poll> unit in audit
+                .Master.Polls.GroupBy(poll => poll.Key.Unit)
+                .Where(unit => unit.Any(poll => poll.MostRefusedInARow >= Stubborn))
+        )
         {
             // Where the map shows why it is refused, that is the finding.
-            IEnumerable<Poll> explained = audit.Context.Maps.Of(unit.Key)?.Map is { } map ? MapMisfits.Of(map, unit).Select(entry => entry.Poll) : [];
-            Poll[] polls = [.. unit.Where(poll => poll is { MostRefusedInARow: >= Stubborn, IsIllegal: false, Exception: not (5 or 6) }).Except(explained)];
+            IEnumerable<Poll> explained = audit.Context.Maps.Of(unit.Key)?.Map is { } map
+                ? MapMisfits.Of(map, unit).Select(entry => entry.Poll)
+                : [];
+            Poll[] polls =
+            [
+                .. unit.Where(poll =>
+                        poll is { MostRefusedInARow: >= Stubborn, IsIllegal: false, Exception: not (5 or 6) }
+                    )
+                    .Except(explained),
+            ];
             if (polls.MaxBy(poll => poll.Refused.Count) is { } worst)
             {
                 string more = polls.Length > 1 ? $", and {Wording.Count(polls.Length - 1, "other poll")} too" : "";
-                yield return new("ignored-exception", Severity.Warning, Tally.Sum(polls.Select(poll => poll.Refused)), unit.Sum(poll => poll.Sent.Count))
+                yield return new(
+                    "ignored-exception",
+                    Severity.Warning,
+                    Tally.Sum(polls.Select(poll => poll.Refused)),
+                    unit.Sum(poll => poll.Sent.Count)
+                )
                 {
                     Unit = unit.Key,
-                    Message = $"Unit {unit.Key} refused {worst.Key} {Wording.Count(worst.Refused.Count, "time")} with exception {worst.Exception} "
+                    Message =
+                        $"Unit {unit.Key} refused {worst.Key} {Wording.Count(worst.Refused.Count, "time")} with exception {worst.Exception} "
                         + $"({Codes.Exception(worst.Exception)}){more}, and the master keeps asking.",
                     Advice = "Correct or remove the poll. Whatever shows this value may be showing a stale one.",
                 };

@@ -1,6 +1,4 @@
-using Sniffer.Formats;
 using Sniffer.Framing;
-using Sniffer.Maps;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
 
@@ -17,34 +15,49 @@ internal sealed class IllegalRequest : IRule, ITrafficSink
         {
             Breaches breaches = _breaches[(UnitKey.Of(frame), breach)];
             breaches.Tally.Add(frame);
-            breaches.Example ??= $"function {frame.Facts.Function}{(frame.Range is { } range ? $", address {range.Address}, quantity {range.Count}" : "")}";
+            breaches.Example ??=
+                $"function {frame.Facts.Function}{(frame.Range is { } range ? $", address {range.Address}, quantity {range.Count}" : "")}";
             breaches.IsSure |= !frame.Facts.RoleIsInferred || frame.Message.IsWellFormed;
         }
     }
 
     public IEnumerable<Finding> Judge(Audit audit)
     {
-        foreach (var unit in _breaches.Entries.Where(entry => entry.Value.IsSure || entry.Value.Tally.Count > 2).GroupBy(entry => entry.Key.Unit))
+        foreach (
+            var unit in _breaches
+                .Entries.Where(entry => entry.Value.IsSure || entry.Value.Tally.Count > 2)
+                .GroupBy(entry => entry.Key.Unit)
+        )
         {
             var all = Tally.Sum(unit.Select(entry => entry.Value.Tally));
             yield return new("illegal-request", Severity.Error, all, audit.Units.Find(unit.Key)?.Requests ?? all.Count)
             {
                 Unit = unit.Key,
-                Message = $"{Wording.Count(all.Count, "request")} to unit {unit.Key} {(all.Count == 1 ? "has" : "have")} "
+                Message =
+                    $"{Wording.Count(all.Count, "request")} to unit {unit.Key} {(all.Count == 1 ? "has" : "have")} "
                     + $"{Wording.List(unit.Select(entry => $"{entry.Key.Breach} ({entry.Value.Example})"), "or")}.",
-                Advice = "Correct it in the master's configuration. A read takes 1 to 125 registers or 2000 bits, a write 123 or 1968.",
+                Advice =
+                    "Correct it in the master's configuration. A read takes 1 to 125 registers or 2000 bits, a write 123 or 1968.",
             };
         }
 
-        foreach (IGrouping<UnitKey, Poll> unit in audit.Master.Polls.Where(poll => poll is { IsIllegal: false, Key.Unit: { Unit: > 0, Server: null } }).GroupBy(poll => poll.Key.Unit))
+        foreach (
+            IGrouping<UnitKey, Poll> unit in audit
+                .Master.Polls.Where(poll => poll is { IsIllegal: false, Key.Unit: { Unit: > 0, Server: null } })
+                .GroupBy(poll => poll.Key.Unit)
+        )
         {
-            if (audit.Context.Maps.Of(unit.Key)?.Map is { Rules.Units: var (lowest, highest) } map && (unit.Key.Unit < lowest || unit.Key.Unit > highest))
+            if (
+                audit.Context.Maps.Of(unit.Key)?.Map is { Rules.Units: var (lowest, highest) } map
+                && (unit.Key.Unit < lowest || unit.Key.Unit > highest)
+            )
             {
                 var all = Tally.Sum(unit.Select(poll => poll.Sent));
                 yield return new("illegal-request", Severity.Warning, all, all.Count)
                 {
                     Unit = unit.Key,
-                    Message = $"Unit {unit.Key} is polled as a {map.Name}, which takes addresses {lowest} to {highest} only.",
+                    Message =
+                        $"Unit {unit.Key} is polled as a {map.Name}, which takes addresses {lowest} to {highest} only.",
                     Advice = "Give the device an address in that range, and set the same in the master.",
                 };
             }

@@ -1,8 +1,4 @@
-using Sniffer.Formats;
-using Sniffer.Framing;
-using Sniffer.Maps;
 using Sniffer.Pairing;
-using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis.MasterRules;
 
@@ -17,11 +13,18 @@ internal sealed class LongResponse : IRule
             Poll[] polls = [.. unit.Where(poll => poll.ReplyLength > advised)];
             if (polls.MaxBy(poll => poll.ReplyLength) is { } longest)
             {
-                yield return new("long-response", Severity.Info, Tally.Sum(polls.Select(poll => poll.Sent)), unit.Sum(poll => poll.Sent.Count))
+                yield return new(
+                    "long-response",
+                    Severity.Info,
+                    Tally.Sum(polls.Select(poll => poll.Sent)),
+                    unit.Sum(poll => poll.Sent.Count)
+                )
                 {
                     Unit = unit.Key,
-                    Message = $"Unit {unit.Key}: {longest.Key} gets a reply of {longest.ReplyLength} bytes; its manual advises about {advised}.",
-                    Advice = $"If this unit's replies get damaged, read at most {(advised - 5) / 2} registers at a time.",
+                    Message =
+                        $"Unit {unit.Key}: {longest.Key} gets a reply of {longest.ReplyLength} bytes; its manual advises about {advised}.",
+                    Advice =
+                        $"If this unit's replies get damaged, read at most {(advised - 5) / 2} registers at a time.",
                 };
             }
         }

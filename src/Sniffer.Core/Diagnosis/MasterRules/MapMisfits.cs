@@ -1,5 +1,3 @@
-using Sniffer.Formats;
-using Sniffer.Framing;
 using Sniffer.Maps;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
@@ -13,9 +11,18 @@ internal sealed class MapMisfits : IRule
     {
         ["unsupported-function"] = (Severity.Error, "Set the master to use a function that the device has."),
         ["wrong-table"] = (Severity.Error, "Change the function, or the register type, of this poll in the master."),
-        ["off-by-one"] = (Severity.Error, "The master and the manual likely count registers differently. Correct the address offset in the master."),
-        ["unmapped-address"] = (Severity.Warning, "Check the address against the manual. If it is right, the map lacks it or is another device's."),
-        ["split-value"] = (Severity.Warning, "Halves taken at different times can make a value that never was. Cover the whole value in one request."),
+        ["off-by-one"] = (
+            Severity.Error,
+            "The master and the manual likely count registers differently. Correct the address offset in the master."
+        ),
+        ["unmapped-address"] = (
+            Severity.Warning,
+            "Check the address against the manual. If it is right, the map lacks it or is another device's."
+        ),
+        ["split-value"] = (
+            Severity.Warning,
+            "Halves taken at different times can make a value that never was. Cover the whole value in one request."
+        ),
         ["partial-block"] = (Severity.Error, "The device gives this block only whole. Read all of it in one request."),
         ["write-to-read-only"] = (Severity.Error, "Remove the write from the master, or correct its address."),
     };
@@ -24,20 +31,38 @@ internal sealed class MapMisfits : IRule
     public static List<(Poll Poll, Misfit Misfit)> Of(DeviceMap map, IEnumerable<Poll> polls)
     {
         (Poll Poll, Misfit? Misfit)[] judged = [.. polls.Select(poll => (poll, Misfit.Of(map, poll)))];
-        Poll[] ranged = [.. judged.Select(entry => entry.Poll).Where(poll => poll is { IsIllegal: false, Key.Range: { Count: > 0, Table: not Table.None } })];
+        Poll[] ranged =
+        [
+            .. judged
+                .Select(entry => entry.Poll)
+                .Where(poll => poll is { IsIllegal: false, Key.Range: { Count: > 0, Table: not Table.None } }),
+        ];
 
         // An edge that hangs over by one proves little. It counts if the device refuses it, or if several polls agree
         // and none would be broken by the same shift.
         foreach (int shift in (int[])[-1, 1])
         {
             Poll[] agreeing = [.. ranged.Where(poll => Misfit.ShiftOf(map, poll.Key.Range!.Value) == shift)];
-            bool contradicted = agreeing.Length > 0 && ranged.Select(poll => poll.Key.Range!.Value)
-                .Any(range => Misfit.Fits(map, range) && !Misfit.Fits(map, range with { Address = range.Address + shift }));
+            bool contradicted =
+                agreeing.Length > 0
+                && ranged
+                    .Select(poll => poll.Key.Range!.Value)
+                    .Any(range =>
+                        Misfit.Fits(map, range) && !Misfit.Fits(map, range with { Address = range.Address + shift })
+                    );
             for (int i = 0; i < judged.Length; i++)
             {
                 (Poll poll, Misfit? misfit) = judged[i];
                 bool weak = misfit is null or { PossibleShift: not null } or { Code: "split-value" };
-                if (weak && agreeing.Contains(poll) && !contradicted && (agreeing.Length > 1 || (misfit?.Code != "split-value" && (misfit is not null || poll.Refused.Count > 0))))
+                if (
+                    weak
+                    && agreeing.Contains(poll)
+                    && !contradicted
+                    && (
+                        agreeing.Length > 1
+                        || (misfit?.Code != "split-value" && (misfit is not null || poll.Refused.Count > 0))
+                    )
+                )
                 {
                     judged[i].Misfit = Misfit.Shifted(poll.Key.Range!.Value, shift);
                 }
@@ -64,7 +89,9 @@ internal sealed class MapMisfits : IRule
                 string?[] clauses =
                 [
                     $"Unit {unit.Key} gets {poll.Key}, {misfit.Detail}",
-                    kind.Count() > 1 ? $"{Wording.Count(kind.Count() - 1, "more poll is", "more polls are")} alike" : null,
+                    kind.Count() > 1
+                        ? $"{Wording.Count(kind.Count() - 1, "more poll is", "more polls are")} alike"
+                        : null,
                     refused > 0 ? $"refused {Wording.Count(refused, "time")}" : null,
                     mapped.Origin == MapOrigin.Given ? null : $"the map {mapped.Map.Name} was inferred",
                 ];
@@ -80,8 +107,14 @@ internal sealed class MapMisfits : IRule
 
     public string? Blindness(Audit audit)
     {
-        UnitKey[] unmapped = [.. audit.Devices.Select(unit => unit.Key).Where(unit => audit.Context.Maps.Of(unit) is null)];
-        string which = unmapped.Length > 8 ? $"{unmapped.Length} units" : $"{(unmapped.Length > 1 ? "units" : "unit")} {Wording.List(unmapped, "and")}";
+        UnitKey[] unmapped =
+        [
+            .. audit.Devices.Select(unit => unit.Key).Where(unit => audit.Context.Maps.Of(unit) is null),
+        ];
+        string which =
+            unmapped.Length > 8
+                ? $"{unmapped.Length} units"
+                : $"{(unmapped.Length > 1 ? "units" : "unit")} {Wording.List(unmapped, "and")}";
         return audit.Master.HasOverflowed ? $"Polls beyond the first {MasterProfile.MostPolls} different ones."
             : unmapped.Length > 0 ? $"Addresses and device rules of {which}: no map; give --map."
             : null;

@@ -1,7 +1,5 @@
-using Sniffer.Formats;
 using Sniffer.Framing;
 using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis.MasterRules;
@@ -19,7 +17,10 @@ internal sealed record Misfit(string Code, string Detail)
     {
         if (!map.Supports(poll.Key.Function))
         {
-            return new("unsupported-function", $"which {map.Name} lacks; it has {Wording.List(map.Rules.Functions, "and")}");
+            return new(
+                "unsupported-function",
+                $"which {map.Name} lacks; it has {Wording.List(map.Rules.Functions, "and")}"
+            );
         }
 
         if ((poll.Key.Written ?? poll.Key.Range) is not { Table: not Table.None, Count: > 0 } range || poll.IsIllegal)
@@ -32,13 +33,21 @@ internal sealed record Misfit(string Code, string Detail)
     }
 
     /// <summary>It begins and ends on addresses that exist, and cuts nothing.</summary>
-    public static bool Fits(DeviceMap map, AddressRange range) => range.Address >= 0 && range.End <= Limits.Addresses
-        && map.Known(range with { Count = 1 }) == 1 && map.Known(range with { Address = range.End - 1, Count = 1 }) == 1
-        && map.Split(range).Count == 0 && CutBlock(map, range) is null;
+    public static bool Fits(DeviceMap map, AddressRange range) =>
+        range.Address >= 0
+        && range.End <= Limits.Addresses
+        && map.Known(range with { Count = 1 }) == 1
+        && map.Known(range with { Address = range.End - 1, Count = 1 }) == 1
+        && map.Split(range).Count == 0
+        && CutBlock(map, range) is null;
 
     /// <summary>The shift by one that makes it fit, where it does not as it stands.</summary>
     public static int? ShiftOf(DeviceMap map, AddressRange range) =>
-        Fits(map, range) ? null : ((int?[])[-1, 1]).FirstOrDefault(shift => Fits(map, range with { Address = range.Address + shift!.Value }));
+        Fits(map, range)
+            ? null
+            : ((int?[])[-1, 1]).FirstOrDefault(shift =>
+                Fits(map, range with { Address = range.Address + shift!.Value })
+            );
 
     public static Misfit Shifted(AddressRange range, int shift) =>
         new("off-by-one", $"which fits the map only as {range with { Address = range.Address + shift }}");
@@ -53,38 +62,69 @@ internal sealed record Misfit(string Code, string Detail)
         int known = map.Known(range);
         int? shift = ShiftOf(map, range);
         List<Point> cut = map.Split(range);
-        bool wholeBlock = shift is not null && map.Rules.Blocks.Any(block => block.Range == range with { Address = range.Address + shift.Value });
+        bool wholeBlock =
+            shift is not null
+            && map.Rules.Blocks.Any(block => block.Range == range with { Address = range.Address + shift.Value });
         if (shift is { } by && (wholeBlock || (cut.Count > 0 && range.Count > 1)))
         {
             return Shifted(range, by);
         }
 
-        Misfit? misfit = known == 0 ? Elsewhere(map, range, writes)
-            : !writes && CutBlock(map, range) is { } block ? new("partial-block", $"which is part of \"{block.Name}\" at {block.Range}")
-            : cut.Count > 0 ? new("split-value", $"which cuts through {Wording.List(cut.Select(point => $"{point.FullTitle} at {point.Range}"), "and")}")
+        Misfit? misfit =
+            known == 0 ? Elsewhere(map, range, writes)
+            : !writes && CutBlock(map, range) is { } block
+                ? new("partial-block", $"which is part of \"{block.Name}\" at {block.Range}")
+            : cut.Count > 0
+                ? new(
+                    "split-value",
+                    $"which cuts through {Wording.List(cut.Select(point => $"{point.FullTitle} at {point.Range}"), "and")}"
+                )
             : writes ? ReadOnly(map, range)
             : null;
         return misfit?.Code == "unmapped-address" ? misfit with { PossibleShift = shift } : misfit;
     }
 
     private static Block? CutBlock(DeviceMap map, AddressRange range) =>
-        map.Rules.Blocks.FirstOrDefault(block => block.MustBeWhole && block.Range.Overlaps(range) && !range.Covers(block.Range));
+        map.Rules.Blocks.FirstOrDefault(block =>
+            block.MustBeWhole && block.Range.Overlaps(range) && !range.Covers(block.Range)
+        );
 
     private static Misfit Elsewhere(DeviceMap map, AddressRange range, bool writes)
     {
-        Table other = range.Table switch { Table.Holding => Table.Input, Table.Input => Table.Holding, Table.Coil => Table.Discrete, _ => Table.Coil };
+        Table other = range.Table switch
+        {
+            Table.Holding => Table.Input,
+            Table.Input => Table.Holding,
+            Table.Coil => Table.Discrete,
+            _ => Table.Coil,
+        };
         AddressRange there = range with { Table = other };
         if (map.Known(there) * 2 > range.Count || (map.Known(there) > 0 && map.Known(there with { Count = 1 }) == 1))
         {
             string name = map.Overlapping(there).FirstOrDefault()?.FullTitle ?? "it";
-            return writes ? new("write-to-read-only", $"but {name} is in the {other.Name()} table, which cannot be written")
-                : new("wrong-table", $"but {name} is in the {other.Name()} table, which function {Function.Standard.First(function => function.Table == other).Code} reads");
+            return writes
+                ? new("write-to-read-only", $"but {name} is in the {other.Name()} table, which cannot be written")
+                : new(
+                    "wrong-table",
+                    $"but {name} is in the {other.Name()} table, which function {Function.Standard.First(function => function.Table == other).Code} reads"
+                );
         }
 
-        int start = range.Table switch { Table.Holding => 40001, Table.Input => 30001, Table.Discrete => 10001, _ => 0 };
-        int? offset = ((int?[])[start, start - 1]).FirstOrDefault(less => start > 0 && Fits(map, range with { Address = range.Address - less!.Value }));
+        int start = range.Table switch
+        {
+            Table.Holding => 40001,
+            Table.Input => 30001,
+            Table.Discrete => 10001,
+            _ => 0,
+        };
+        int? offset = ((int?[])[start, start - 1]).FirstOrDefault(less =>
+            start > 0 && Fits(map, range with { Address = range.Address - less!.Value })
+        );
         return offset is { } modicon
-            ? new("off-by-one", $"which looks like a {start}-style number for {range with { Address = range.Address - modicon }}")
+            ? new(
+                "off-by-one",
+                $"which looks like a {start}-style number for {range with { Address = range.Address - modicon }}"
+            )
             : new("unmapped-address", $"where {map.Name} has nothing");
     }
 
@@ -93,7 +133,9 @@ internal sealed record Misfit(string Code, string Detail)
     {
         List<Point> points = map.Overlapping(range);
         Point[] open = [.. points.Where(point => point.Access != Access.Read)];
-        Point? locked = points.FirstOrDefault(point => point.Access == Access.Read && !open.Any(other => other.Range.Overlaps(point.Range)));
+        Point? locked = points.FirstOrDefault(point =>
+            point.Access == Access.Read && !open.Any(other => other.Range.Overlaps(point.Range))
+        );
         return locked is null || (open.Length > 0 && map.Rules.Blocks.Any(block => block.Range == range))
             ? null
             : new("write-to-read-only", $"but {locked.FullTitle} is read-only");

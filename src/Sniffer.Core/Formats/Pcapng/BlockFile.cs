@@ -5,7 +5,8 @@ namespace Sniffer.Formats.Pcapng;
 /// <summary>A file that ends on a whole block after every write, also when the disk fills up.</summary>
 internal sealed class BlockFile(Stream stream, string name)
 {
-    private bool _hasTail, _isDirty;
+    private bool _hasTail,
+        _isDirty;
     private Task _syncing = Task.CompletedTask;
 
     /// <summary>Without the provisional tail.</summary>
@@ -44,7 +45,9 @@ internal sealed class BlockFile(Stream stream, string name)
         catch (Exception failure) when (InputException.IsFileFailure(failure))
         {
             HasFailed = true;
-            throw OutputClosedException.Explains(failure) ? new OutputClosedException(failure) : Salvage(blocks, failure);
+            throw OutputClosedException.Explains(failure)
+                ? new OutputClosedException(failure)
+                : Salvage(blocks, failure);
         }
     }
 
@@ -74,20 +77,28 @@ internal sealed class BlockFile(Stream stream, string name)
     /// <summary>Cuts the file back to the last block that got in whole.</summary>
     private InputException Salvage(ReadOnlySpan<byte> blocks, Exception failure)
     {
-        string problem = failure is ArgumentOutOfRangeException
-            ? $"{name}: cannot write: the file has reached the largest size allowed."
-            : InputException.ForFile(name, "write", failure).Message;
+        string problem =
+            failure is ArgumentOutOfRangeException
+                ? $"{name}: cannot write: the file has reached the largest size allowed."
+                : InputException.ForFile(name, "write", failure).Message;
         try
         {
             int whole = 0;
-            while (!_hasTail && whole < blocks.Length
-                && whole + BinaryPrimitives.ReadInt32LittleEndian(blocks[(whole + 4)..]) is var end && Length + end <= stream.Length)
+            while (
+                !_hasTail
+                && whole < blocks.Length
+                && whole + BinaryPrimitives.ReadInt32LittleEndian(blocks[(whole + 4)..]) is var end
+                && Length + end <= stream.Length
+            )
             {
                 whole = end;
             }
 
             stream.SetLength(Length += whole);
-            return new InputException($"{problem} The file is valid, and holds what came before. Is the disk full?", failure);
+            return new InputException(
+                $"{problem} The file is valid, and holds what came before. Is the disk full?",
+                failure
+            );
         }
         catch (Exception again) when (InputException.IsFileFailure(again))
         {

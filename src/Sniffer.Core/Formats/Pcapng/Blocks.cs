@@ -9,11 +9,22 @@ namespace Sniffer.Formats.Pcapng;
 /// </summary>
 internal static class Blocks
 {
-    public const uint Section = 0x0A0D0D0A, Interface = 1, OldPacket = 2, SimplePacket = 3, Statistics = 5, Packet = 6;
+    public const uint Section = 0x0A0D0D0A,
+        Interface = 1,
+        OldPacket = 2,
+        SimplePacket = 3,
+        Statistics = 5,
+        Packet = 6;
     public const uint ByteOrderMagic = 0x1A2B3C4D;
 
-    public const ushort Comment = 1, Flags = 2, Application = 4;
-    public const ushort InterfaceName = 2, Description = 3, Speed = 8, TimeResolution = 9, TimeOffset = 14;
+    public const ushort Comment = 1,
+        Flags = 2,
+        Application = 4;
+    public const ushort InterfaceName = 2,
+        Description = 3,
+        Speed = 8,
+        TimeResolution = 9,
+        TimeOffset = 14;
 
     /// <summary>Binary, and kept by programs that copy the file.</summary>
     public const ushort Custom = 2989;
@@ -21,8 +32,11 @@ internal static class Blocks
     /// <summary>The enterprise number for examples (RFC 5612). The project has none of its own.</summary>
     public const uint Enterprise = 32473;
 
-    public const uint Inbound = 1, Outbound = 2;
-    public const uint CrcError = 1 << 24, TooShort = 1 << 26, SymbolError = 1u << 31;
+    public const uint Inbound = 1,
+        Outbound = 2;
+    public const uint CrcError = 1 << 24,
+        TooShort = 1 << 26,
+        SymbolError = 1u << 31;
 
     public const int ExportedPdu = 252;
 

@@ -9,7 +9,8 @@ internal sealed record Rotation(long? Bytes, long? Time, int? Keep);
 internal sealed class Destination : IDisposable
 {
     private readonly string _path;
-    private readonly bool _force, _whenComplete;
+    private readonly bool _force,
+        _whenComplete;
     private readonly Stream? _stream;
     private readonly Queue<string> _kept = [];
     private OutputFile? _file;

@@ -22,8 +22,14 @@ internal enum Encapsulation
 /// </summary>
 internal readonly ref struct ExportedPdu
 {
-    private const ushort End = 0, DissectorName = 12, PortType = 24, SourcePort = 25, DestinationPort = 26;
-    private const int Udp = 3, FirstClientPort = 49152, ClientPorts = 16384;
+    private const ushort End = 0,
+        DissectorName = 12,
+        PortType = 24,
+        SourcePort = 25,
+        DestinationPort = 26;
+    private const int Udp = 3,
+        FirstClientPort = 49152,
+        ClientPorts = 16384;
 
     public ReadOnlySpan<byte> Dissector { get; private init; }
 
@@ -36,18 +42,31 @@ internal readonly ref struct ExportedPdu
     {
         ReadOnlySpan<byte> dissector = [];
         Role direction = Role.Unknown;
-        while (packet.Length >= 4 && BinaryPrimitives.ReadUInt16BigEndian(packet[2..]) is var length && length <= packet.Length - 4)
+        while (
+            packet.Length >= 4
+            && BinaryPrimitives.ReadUInt16BigEndian(packet[2..]) is var length
+            && length <= packet.Length - 4
+        )
         {
             ushort tag = BinaryPrimitives.ReadUInt16BigEndian(packet);
             ReadOnlySpan<byte> value = packet.Slice(4, length);
             packet = packet[(4 + length)..];
             if (tag == End)
             {
-                return new ExportedPdu { Dissector = dissector, Payload = packet, Direction = direction };
+                return new ExportedPdu
+                {
+                    Dissector = dissector,
+                    Payload = packet,
+                    Direction = direction,
+                };
             }
 
             dissector = tag == DissectorName ? value : dissector;
-            if (tag is SourcePort or DestinationPort && length == 4 && BinaryPrimitives.ReadInt32BigEndian(value) == Mbap.Port)
+            if (
+                tag is SourcePort or DestinationPort
+                && length == 4
+                && BinaryPrimitives.ReadInt32BigEndian(value) == Mbap.Port
+            )
             {
                 direction = tag == SourcePort ? Role.Response : Role.Request;
             }

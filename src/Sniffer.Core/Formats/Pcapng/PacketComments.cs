@@ -20,16 +20,21 @@ internal sealed class PacketComments(Context context) : ITrafficSink
     public Audit? Running { get; init; }
 
     /// <summary>Puts the findings of an earlier reading on the records that are their evidence.</summary>
-    public void Know(IEnumerable<Finding> findings) => _byRecord = findings
-        .SelectMany(finding => finding.Evidence.Frames.Select(number => (number, Text: TextOf(finding))))
-        .ToLookup(entry => entry.number, entry => entry.Text);
+    public void Know(IEnumerable<Finding> findings) =>
+        _byRecord = findings
+            .SelectMany(finding => finding.Evidence.Frames.Select(number => (number, Text: TextOf(finding))))
+            .ToLookup(entry => entry.number, entry => entry.Text);
 
     public void OnFrame(Frame frame)
     {
         if (Running is not null && frame.Facts.Number >= _nextLook)
         {
             _nextLook = frame.Facts.Number + Math.Clamp(frame.Facts.Number / 4, 32, 20_000);
-            foreach (Finding finding in Running.Findings().Where(finding => _raised.Count < MostRaised && _raised.Add((finding.Code, finding.Unit))))
+            foreach (
+                Finding finding in Running
+                    .Findings()
+                    .Where(finding => _raised.Count < MostRaised && _raised.Add((finding.Code, finding.Unit)))
+            )
             {
                 _due.Enqueue(TextOf(finding));
             }
@@ -55,5 +60,6 @@ internal sealed class PacketComments(Context context) : ITrafficSink
         }
     }
 
-    private static string TextOf(Finding finding) => Wording.Printable($"{PcapngWriter.FindingPrefix}{finding.Code}: {finding.Message}");
+    private static string TextOf(Finding finding) =>
+        Wording.Printable($"{PcapngWriter.FindingPrefix}{finding.Code}: {finding.Message}");
 }

@@ -9,7 +9,8 @@ namespace Sniffer.Formats.Pcapng;
 internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulation)
 {
     /// <summary>Comments that start so were made from the traffic, and are not read back as notes.</summary>
-    public const string ValuesPrefix = "Values: ", FindingPrefix = "Finding: ";
+    public const string ValuesPrefix = "Values: ",
+        FindingPrefix = "Finding: ";
 
     /// <summary>In characters; an option holds 65535 bytes.</summary>
     private const int LongestText = 16000;
@@ -76,8 +77,18 @@ internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulatio
 
     /// <summary>Directions are the master's: a request goes out.</summary>
     private static uint FlagsOf(in FrameFacts facts) =>
-        facts.Role switch { Role.Request => Blocks.Outbound, Role.Response => Blocks.Inbound, _ => 0 }
-        | facts.Status switch { FrameStatus.BadCrc => Blocks.CrcError, FrameStatus.Truncated => Blocks.CrcError | Blocks.TooShort, _ => 0 }
+        facts.Role switch
+        {
+            Role.Request => Blocks.Outbound,
+            Role.Response => Blocks.Inbound,
+            _ => 0,
+        }
+        | facts.Status switch
+        {
+            FrameStatus.BadCrc => Blocks.CrcError,
+            FrameStatus.Truncated => Blocks.CrcError | Blocks.TooShort,
+            _ => 0,
+        }
         | (facts.Errors != LineError.None ? Blocks.SymbolError : 0);
 
     private int BeginBlock(uint type) => output.Put32(type).Put32(0).Length - 8;

@@ -16,8 +16,12 @@ namespace Sniffer.Formats.Pcapng;
 /// </summary>
 internal ref struct RecordOption
 {
-    private const byte OfRecord = 1, OfMark = 2;
-    private const byte Mbap = 1, WithErrors = 2, WithServer = 4, WithBytes = 8;
+    private const byte OfRecord = 1,
+        OfMark = 2;
+    private const byte Mbap = 1,
+        WithErrors = 2,
+        WithServer = 4,
+        WithBytes = 8;
 
     public bool IsMbap;
     public int Channel;
@@ -36,8 +40,11 @@ internal ref struct RecordOption
     public static void Write(ByteBuffer output, Frame frame, long time, bool withBytes)
     {
         ref FrameFacts facts = ref frame.Facts;
-        int flags = (facts.Mode == Mode.Mbap ? Mbap : 0) | (facts.Errors != LineError.None ? WithErrors : 0)
-            | (facts.Server is not null ? WithServer : 0) | (withBytes ? WithBytes : 0);
+        int flags =
+            (facts.Mode == Mode.Mbap ? Mbap : 0)
+            | (facts.Errors != LineError.None ? WithErrors : 0)
+            | (facts.Server is not null ? WithServer : 0)
+            | (withBytes ? WithBytes : 0);
         output.Put(OfRecord).Put((byte)flags).PutVariable((ulong)facts.Channel).PutVariable((ulong)facts.Offset);
         output.PutVariable((ulong)frame.Reads.Count);
         foreach (ReadPiece piece in CollectionsMarshal.AsSpan(frame.Reads))
@@ -63,17 +70,31 @@ internal ref struct RecordOption
         }
     }
 
-    public static void Write(ByteBuffer output, Mark mark) => output.Put(OfMark).Put((byte)mark.Kind)
-        .PutVariable((ulong)mark.Channel).PutCounted(Encoding.ASCII.GetBytes($"{mark.Settings}"));
+    public static void Write(ByteBuffer output, Mark mark) =>
+        output
+            .Put(OfMark)
+            .Put((byte)mark.Kind)
+            .PutVariable((ulong)mark.Channel)
+            .PutCounted(Encoding.ASCII.GetBytes($"{mark.Settings}"));
 
     /// <summary>False if the option is damaged, or does not describe these bytes.</summary>
     public static bool TryRead(
-        ReadOnlySpan<byte> value, ReadOnlySpan<byte> packet, long time, List<ReadPiece> pieces, out RecordOption record)
+        ReadOnlySpan<byte> value,
+        ReadOnlySpan<byte> packet,
+        long time,
+        List<ReadPiece> pieces,
+        out RecordOption record
+    )
     {
         var reader = new ByteReader(value);
         bool sound = reader.Byte() == OfRecord;
         byte flags = reader.Byte();
-        record = new RecordOption { IsMbap = (flags & Mbap) != 0, Channel = reader.Count(int.MaxValue), Offset = (long)reader.Variable() };
+        record = new RecordOption
+        {
+            IsMbap = (flags & Mbap) != 0,
+            Channel = reader.Count(int.MaxValue),
+            Offset = (long)reader.Variable(),
+        };
         pieces.Clear();
         int total = 0;
         for (int left = reader.Count(Window.Capacity); left > 0; left--)
@@ -88,7 +109,10 @@ internal ref struct RecordOption
         record.Errors = (flags & WithErrors) != 0 ? MemoryMarshal.Cast<byte, LineError>(reader.Counted()) : [];
         record.Server = (flags & WithServer) != 0 ? reader.Counted() : [];
         record.Bytes = (flags & WithBytes) != 0 ? reader.Counted() : packet;
-        return sound && !reader.HasFailed && total == record.Bytes.Length && total <= Window.Capacity
+        return sound
+            && !reader.HasFailed
+            && total == record.Bytes.Length
+            && total <= Window.Capacity
             && (record.Errors.IsEmpty || record.Errors.Length == total);
     }
 

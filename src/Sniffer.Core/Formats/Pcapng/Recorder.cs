@@ -14,7 +14,8 @@ internal sealed class Recorder : ITrafficSink
     /// <summary>With the flush interval, this keeps everything older than a second in the file.</summary>
     private const long LongestPending = 500 * Nanos.Millisecond;
 
-    private const int FullBuffer = 1 << 16, MostComments = 64;
+    private const int FullBuffer = 1 << 16,
+        MostComments = 64;
 
     private readonly ByteBuffer _buffer = new(2 * FullBuffer);
     private readonly List<string> _comments = [];
@@ -24,9 +25,15 @@ internal sealed class Recorder : ITrafficSink
     private SourceInfo _source;
     private BlockFile _file;
     private long? _fileBegan;
-    private long _flushed, _synced;
+    private long _flushed,
+        _synced;
 
-    public Recorder(SourceInfo source, Destination destination, TimeProvider time, Encapsulation encapsulation = default)
+    public Recorder(
+        SourceInfo source,
+        Destination destination,
+        TimeProvider time,
+        Encapsulation encapsulation = default
+    )
     {
         (_source, _destination, _time) = (source, destination, time);
         _writer = new PcapngWriter(_buffer, encapsulation);

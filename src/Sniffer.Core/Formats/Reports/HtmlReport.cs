@@ -29,32 +29,70 @@ internal sealed class HtmlReport(Report report)
     public string Write()
     {
         Audit audit = report.Audit;
-        _html.Append($"""
+        _html.Append(
+            $"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             <title>Modbus bus report: {Escape(Path.GetFileName(report.Source.Name))}</title>
             <style>{Style}</style></head><body>
 
-            """.AsSpan());
+            """.AsSpan()
+        );
         Element("h1", $"Modbus bus report: {Path.GetFileName(report.Source.Name)}");
-        Element("p", report.Verdict, $"verdict {(report.Gravest == Severity.Info && !report.IsEmpty ? "healthy" : Report.Name(report.Gravest))}");
-        string began = report.Source.HasDates && audit.Bus.Records > 0 ? $"From {Wording.Time(audit.Context.Origin.Time, report.Source.Clock)}: " : "";
+        Element(
+            "p",
+            report.Verdict,
+            $"verdict {(report.Gravest == Severity.Info && !report.IsEmpty ? "healthy" : Report.Name(report.Gravest))}"
+        );
+        string began =
+            report.Source.HasDates && audit.Bus.Records > 0
+                ? $"From {Wording.Time(audit.Context.Origin.Time, report.Source.Clock)}: "
+                : "";
         Element("p", $"{began}{report.BusLine}. {report.ResolutionLine}");
         Element("p", $"Source: {report.Source.Description}.", "faint");
         report.Findings.ForEach(WriteFinding);
         List("Not measured", audit.NotMeasured());
-        List($"Compared with {report.Baseline?.Context.Source.Name}",
-            report.Baseline is not null && report.Changes.Count == 0 ? ["Nothing has changed."] : report.Changes.Select(change => $"{change}"));
+        List(
+            $"Compared with {report.Baseline?.Context.Source.Name}",
+            report.Baseline is not null && report.Changes.Count == 0
+                ? ["Nothing has changed."]
+                : report.Changes.Select(change => $"{change}")
+        );
         var charts = new Charts(report);
-        Chart("Errors over time", charts.ErrorsOverTime(), "Grey: all records. Red: damaged frames, noise and timeouts.");
-        Table("Units", report.Units(), "req: requests; exc: exceptions; t/out: timeouts; bad: damaged replies; latency in milliseconds.");
+        Chart(
+            "Errors over time",
+            charts.ErrorsOverTime(),
+            "Grey: all records. Red: damaged frames, noise and timeouts."
+        );
+        Table(
+            "Units",
+            report.Units(),
+            "req: requests; exc: exceptions; t/out: timeouts; bad: damaged replies; latency in milliseconds."
+        );
         Chart("Latency by unit", charts.Latencies(), "Dark: median. Light: 95th percentile. Line: maximum.");
-        Chart("Silence before frames", charts.Gaps(), "Frames that arrived in one read with the one before are left out.");
-        Chart("Poll cycle", charts.PollCycle(), "Each regular poll, from its request to the end of its reply, in the master's last cycle.");
+        Chart(
+            "Silence before frames",
+            charts.Gaps(),
+            "Frames that arrived in one read with the one before are left out."
+        );
+        Chart(
+            "Poll cycle",
+            charts.PollCycle(),
+            "Each regular poll, from its request to the end of its reply, in the master's last cycle."
+        );
         Table("The master's polls", report.Polls(), $"{report.MasterLine}.");
-        Table("Writes", report.Writes(ShownWrites), audit.Master.WriteCount > ShownWrites ? $"{ShownWrites} of {audit.Master.WriteCount} are shown." : "");
-        List("Notes", audit.Bus.Marks.Select(mark => report.Source.IsTimed ? $"{report.Since(mark.Time)}: {mark.Text}" : mark.Text));
+        Table(
+            "Writes",
+            report.Writes(ShownWrites),
+            audit.Master.WriteCount > ShownWrites ? $"{ShownWrites} of {audit.Master.WriteCount} are shown." : ""
+        );
+        List(
+            "Notes",
+            audit.Bus.Marks.Select(mark =>
+                report.Source.IsTimed ? $"{report.Since(mark.Time)}: {mark.Text}" : mark.Text
+            )
+        );
         return _html.Append("</body></html>\n").ToString();
     }
 
@@ -69,7 +107,14 @@ internal sealed class HtmlReport(Report report)
     }
 
     private void Element(string tag, string text, string? style = null) =>
-        _html.Append('<').Append(tag).Append(style is null ? ">" : $" class=\"{style}\">").Append(Escape(text)).Append("</").Append(tag).Append(">\n");
+        _html
+            .Append('<')
+            .Append(tag)
+            .Append(style is null ? ">" : $" class=\"{style}\">")
+            .Append(Escape(text))
+            .Append("</")
+            .Append(tag)
+            .Append(">\n");
 
     private void List(string title, IEnumerable<string> items)
     {

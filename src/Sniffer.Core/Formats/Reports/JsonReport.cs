@@ -22,14 +22,22 @@ internal static class Json
         return json;
     }
 
-    public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+    public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) =>
+        new([.. items.Select(convert)]);
 
-    public static string Text(JsonNode json, bool indented) => json.ToJsonString(new JsonSerializerOptions
-    {
-        WriteIndented = indented,
-        NewLine = "\n",
-        Encoder = JavaScriptEncoder.Create(UnicodeRanges.BasicLatin, UnicodeRanges.Latin1Supplement, UnicodeRanges.GreekandCoptic),
-    }) + "\n";
+    public static string Text(JsonNode json, bool indented) =>
+        json.ToJsonString(
+            new JsonSerializerOptions
+            {
+                WriteIndented = indented,
+                NewLine = "\n",
+                Encoder = JavaScriptEncoder.Create(
+                    UnicodeRanges.BasicLatin,
+                    UnicodeRanges.Latin1Supplement,
+                    UnicodeRanges.GreekandCoptic
+                ),
+            }
+        ) + "\n";
 }
 
 /// <summary>Everything that an audit found, for scripts.</summary>
@@ -37,75 +45,187 @@ internal sealed class JsonReport(Report report)
 {
     private readonly Audit _audit = report.Audit;
 
-    public string Write() => Json.Text(
-        Json.Object(
-            ("verdict", report.Verdict),
-            ("findings", Json.Array(report.Findings, Describe)),
-            ("units", Json.Array(_audit.Devices, device => Describe(device.Key, device.Value))),
-            ("bus", Bus()),
-            ("master", Master()),
-            ("not_measured", Json.Array(_audit.NotMeasured(), text => text)),
-            ("notes", Json.Array(_audit.Bus.Marks, mark => Json.Object(("t", Since(mark.Time)), ("text", mark.Text)))),
-            ("baseline", report.Baseline is null ? null : Json.Object(
-                ("source", report.Baseline.Context.Source.Name),
-                ("changes", Json.Array(report.Changes, change => Json.Object(
-                    ("kind", change.Kind), ("subject", change.Subject), ("unit", change.Unit?.Unit), ("before", change.Before), ("after", change.After))))))),
-        indented: true);
+    public string Write() =>
+        Json.Text(
+            Json.Object(
+                ("verdict", report.Verdict),
+                ("findings", Json.Array(report.Findings, Describe)),
+                ("units", Json.Array(_audit.Devices, device => Describe(device.Key, device.Value))),
+                ("bus", Bus()),
+                ("master", Master()),
+                ("not_measured", Json.Array(_audit.NotMeasured(), text => text)),
+                (
+                    "notes",
+                    Json.Array(_audit.Bus.Marks, mark => Json.Object(("t", Since(mark.Time)), ("text", mark.Text)))
+                ),
+                (
+                    "baseline",
+                    report.Baseline is null
+                        ? null
+                        : Json.Object(
+                            ("source", report.Baseline.Context.Source.Name),
+                            (
+                                "changes",
+                                Json.Array(report.Changes, change =>
+                                    Json.Object(
+                                        ("kind", change.Kind),
+                                        ("subject", change.Subject),
+                                        ("unit", change.Unit?.Unit),
+                                        ("before", change.Before),
+                                        ("after", change.After)
+                                    )
+                                )
+                            )
+                        )
+                )
+            ),
+            indented: true
+        );
 
     private static JsonNode? Milliseconds(long? nanos) => nanos is { } time ? Nanos.ToMilliseconds(time) : null;
 
     private static JsonNode? Share(double? share) => share is { } known ? Math.Round(known, 5) : null;
 
-    private JsonNode? Since(long time) => report.Source.IsTimed ? Nanos.ToSeconds(time - _audit.Context.Origin.Time) : null;
+    private JsonNode? Since(long time) =>
+        report.Source.IsTimed ? Nanos.ToSeconds(time - _audit.Context.Origin.Time) : null;
 
-    private JsonNode? Date(long time) => report.Source.HasDates
-        ? System.Text.Encoding.ASCII.GetString(new ByteBuffer().PutTime(time, report.Source.Clock).Written)
-        : null;
+    private JsonNode? Date(long time) =>
+        report.Source.HasDates
+            ? System.Text.Encoding.ASCII.GetString(new ByteBuffer().PutTime(time, report.Source.Clock).Written)
+            : null;
 
-    private JsonObject Describe(Finding finding) => Json.Object(
-        ("code", finding.Code), ("severity", Report.Name(finding.Severity)), ("unit", finding.Unit?.Unit), ("server", finding.Unit?.Server),
-        ("count", finding.Count), ("rate", Share(finding.Rate)), ("first_t", Since(finding.Evidence.First)), ("last_t", Since(finding.Evidence.Last)),
-        ("first_time", Date(finding.Evidence.First)), ("last_time", Date(finding.Evidence.Last)),
-        ("frames", Json.Array(finding.Evidence.Frames, number => number)), ("message", finding.Message), ("advice", finding.Advice));
+    private JsonObject Describe(Finding finding) =>
+        Json.Object(
+            ("code", finding.Code),
+            ("severity", Report.Name(finding.Severity)),
+            ("unit", finding.Unit?.Unit),
+            ("server", finding.Unit?.Server),
+            ("count", finding.Count),
+            ("rate", Share(finding.Rate)),
+            ("first_t", Since(finding.Evidence.First)),
+            ("last_t", Since(finding.Evidence.Last)),
+            ("first_time", Date(finding.Evidence.First)),
+            ("last_time", Date(finding.Evidence.Last)),
+            ("frames", Json.Array(finding.Evidence.Frames, number => number)),
+            ("message", finding.Message),
+            ("advice", finding.Advice)
+        );
 
-    private JsonObject Describe(UnitKey unit, UnitStatistics figures) => Json.Object(
-        ("unit", unit.Unit), ("server", unit.Server), ("name", _audit.Context.Maps.NameOf(unit.Unit)), ("map", _audit.Context.Maps.Of(unit)?.Map.Name),
-        ("map_inferred", _audit.Context.Maps.Of(unit) is { Origin: not MapOrigin.Given } ? true : null),
-        ("requests", figures.Requests), ("replies", figures.Replies),
-        ("exceptions", Json.Object([.. figures.Exceptions.Select(code => ($"{code.Key}", (JsonNode?)code.Value))])),
-        ("timeouts", figures.Timeouts), ("retries", figures.Retries), ("late", figures.Late.Count), ("damaged", report.DamageOf(unit)),
-        ("latency_ms", figures.Latency.Count == 0 ? null : Json.Object(
-            ("median", Milliseconds(figures.Latency.Median)), ("p95", Milliseconds(figures.Latency.Quantile(0.95))), ("max", Milliseconds(figures.Latency.Max)))));
+    private JsonObject Describe(UnitKey unit, UnitStatistics figures) =>
+        Json.Object(
+            ("unit", unit.Unit),
+            ("server", unit.Server),
+            ("name", _audit.Context.Maps.NameOf(unit.Unit)),
+            ("map", _audit.Context.Maps.Of(unit)?.Map.Name),
+            ("map_inferred", _audit.Context.Maps.Of(unit) is { Origin: not MapOrigin.Given } ? true : null),
+            ("requests", figures.Requests),
+            ("replies", figures.Replies),
+            ("exceptions", Json.Object([.. figures.Exceptions.Select(code => ($"{code.Key}", (JsonNode?)code.Value))])),
+            ("timeouts", figures.Timeouts),
+            ("retries", figures.Retries),
+            ("late", figures.Late.Count),
+            ("damaged", report.DamageOf(unit)),
+            (
+                "latency_ms",
+                figures.Latency.Count == 0
+                    ? null
+                    : Json.Object(
+                        ("median", Milliseconds(figures.Latency.Median)),
+                        ("p95", Milliseconds(figures.Latency.Quantile(0.95))),
+                        ("max", Milliseconds(figures.Latency.Max))
+                    )
+            )
+        );
 
     private JsonObject Bus()
     {
         BusStatistics bus = _audit.Bus;
         bool timed = report.Source.IsTimed;
         return Json.Object(
-            ("source", report.Source.Name), ("baud", bus.Settings?.Baud), ("parity", bus.Settings?.ParityName), ("start", bus.Records > 0 ? Date(_audit.Context.Origin.Time) : null),
-            ("duration_s", timed ? Nanos.ToSeconds(bus.Duration) : null), ("resolution_ms", Milliseconds(timed ? bus.Resolution : null)),
-            ("bytes", bus.Bytes), ("records", bus.Records), ("frames", bus.Frames), ("damaged", bus.Damaged), ("noise", bus.Noise), ("timeouts", bus.Timeouts),
-            ("line_errors", bus.BytesWithLineErrors), ("error_rate", Share(bus.ErrorRate)), ("load", Share(bus.Load)),
-            ("errors_over_time", Json.Array(bus.OverTime.Slices.Index(), slice => Json.Object(
-                timed ? ("t", Nanos.ToSeconds(slice.Index * bus.OverTime.Width)) : ("n", slice.Index * bus.OverTime.Width),
-                ("records", slice.Item.Records), ("errors", slice.Item.Errors)))),
-            ("gap_histogram", bus.Gaps.Count == 0 ? null : Json.Array(bus.Gaps.ToBars().Zip(Histogram.Bars), bar => Json.Object(
-                ("below_ms", Milliseconds(bar.Second < long.MaxValue ? bar.Second : null)), ("count", bar.First)))));
+            ("source", report.Source.Name),
+            ("baud", bus.Settings?.Baud),
+            ("parity", bus.Settings?.ParityName),
+            ("start", bus.Records > 0 ? Date(_audit.Context.Origin.Time) : null),
+            ("duration_s", timed ? Nanos.ToSeconds(bus.Duration) : null),
+            ("resolution_ms", Milliseconds(timed ? bus.Resolution : null)),
+            ("bytes", bus.Bytes),
+            ("records", bus.Records),
+            ("frames", bus.Frames),
+            ("damaged", bus.Damaged),
+            ("noise", bus.Noise),
+            ("timeouts", bus.Timeouts),
+            ("line_errors", bus.BytesWithLineErrors),
+            ("error_rate", Share(bus.ErrorRate)),
+            ("load", Share(bus.Load)),
+            (
+                "errors_over_time",
+                Json.Array(bus.OverTime.Slices.Index(), slice =>
+                    Json.Object(
+                        timed
+                            ? ("t", Nanos.ToSeconds(slice.Index * bus.OverTime.Width))
+                            : ("n", slice.Index * bus.OverTime.Width),
+                        ("records", slice.Item.Records),
+                        ("errors", slice.Item.Errors)
+                    )
+                )
+            ),
+            (
+                "gap_histogram",
+                bus.Gaps.Count == 0
+                    ? null
+                    : Json.Array(bus.Gaps.ToBars().Zip(Histogram.Bars), bar =>
+                        Json.Object(
+                            ("below_ms", Milliseconds(bar.Second < long.MaxValue ? bar.Second : null)),
+                            ("count", bar.First)
+                        )
+                    )
+            )
+        );
     }
 
     private JsonObject Master()
     {
         MasterProfile master = _audit.Master;
         return Json.Object(
-            ("cycle_ms", Milliseconds(master.CycleTime)), ("timeout_ms", Milliseconds(master.Timeout)), ("retries", master.Retries),
+            ("cycle_ms", Milliseconds(master.CycleTime)),
+            ("timeout_ms", Milliseconds(master.Timeout)),
+            ("retries", master.Retries),
             ("merge_saving", Share(report.MergeSaving)),
-            ("polls", Json.Array(master.Polls, poll => Json.Object(
-                ("unit", poll.Key.Unit.Unit), ("server", poll.Key.Unit.Server), ("function", poll.Key.Function), ("address", poll.Key.Range?.Address),
-                ("count", poll.Key.Range?.Count), ("sent", poll.Sent.Count), ("timeouts", poll.Unanswered.Count), ("exceptions", poll.Refused.Count),
-                ("period_ms", Milliseconds(poll.Period)), ("jitter_ms", Milliseconds(poll.Jitter)), ("names", Json.Array(master.NamesOf(poll), name => name))))),
+            (
+                "polls",
+                Json.Array(master.Polls, poll =>
+                    Json.Object(
+                        ("unit", poll.Key.Unit.Unit),
+                        ("server", poll.Key.Unit.Server),
+                        ("function", poll.Key.Function),
+                        ("address", poll.Key.Range?.Address),
+                        ("count", poll.Key.Range?.Count),
+                        ("sent", poll.Sent.Count),
+                        ("timeouts", poll.Unanswered.Count),
+                        ("exceptions", poll.Refused.Count),
+                        ("period_ms", Milliseconds(poll.Period)),
+                        ("jitter_ms", Milliseconds(poll.Jitter)),
+                        ("names", Json.Array(master.NamesOf(poll), name => name))
+                    )
+                )
+            ),
             ("write_count", master.WriteCount),
-            ("writes", Json.Array(master.Writes, write => Json.Object(
-                ("n", write.Number), ("t", Since(write.Time)), ("time", Date(write.Time)), ("unit", write.Key.Unit.Unit), ("function", write.Key.Function),
-                ("address", write.Key.Written?.Address), ("count", write.Key.Written?.Count), ("outcome", Report.Name(write.Outcome)), ("meaning", write.Meaning)))));
+            (
+                "writes",
+                Json.Array(master.Writes, write =>
+                    Json.Object(
+                        ("n", write.Number),
+                        ("t", Since(write.Time)),
+                        ("time", Date(write.Time)),
+                        ("unit", write.Key.Unit.Unit),
+                        ("function", write.Key.Function),
+                        ("address", write.Key.Written?.Address),
+                        ("count", write.Key.Written?.Count),
+                        ("outcome", Report.Name(write.Outcome)),
+                        ("meaning", write.Meaning)
+                    )
+                )
+            )
+        );
     }
 }

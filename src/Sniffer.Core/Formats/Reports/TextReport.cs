@@ -6,19 +6,25 @@ namespace Sniffer.Formats.Reports;
 /// <summary>The verdict first, then what fits a screen; or everything.</summary>
 internal sealed class TextReport(Report report, Ink ink, int width, bool full)
 {
-    private const int ShownFindings = 5, ShownUnits = 8, ShownChanges = 12;
+    private const int ShownFindings = 5,
+        ShownUnits = 8,
+        ShownChanges = 12;
 
     private readonly StringBuilder _text = new();
 
     public string Write()
     {
-        Line(ink.Strong(report.IsEmpty ? ink.Warning(report.Verdict) : Paint(report.Gravest, report.Verdict, ink.Good)));
+        Line(
+            ink.Strong(report.IsEmpty ? ink.Warning(report.Verdict) : Paint(report.Gravest, report.Verdict, ink.Good))
+        );
         Paragraph($"{report.Source.Name}: {report.BusLine}. {report.ResolutionLine}");
         WriteFindings();
         if (report.Baseline is { } baseline)
         {
             Line("");
-            Paragraph($"Compared with {baseline.Context.Source.Name}:{(report.Changes.Count == 0 ? " nothing has changed." : "")}");
+            Paragraph(
+                $"Compared with {baseline.Context.Source.Name}:{(report.Changes.Count == 0 ? " nothing has changed." : "")}"
+            );
             List(report.Changes.Select(change => $"{change}"), ShownChanges, change => Paragraph(change, "  "));
         }
 
@@ -34,7 +40,13 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
             Table(report.Writes(), 0);
         }
 
-        List(report.Audit.Bus.Marks.Select(mark => $"Note{(report.Source.IsTimed ? $" at {report.Since(mark.Time)}" : "")}: {mark.Text}"), 3, note => Paragraph(note));
+        List(
+            report.Audit.Bus.Marks.Select(mark =>
+                $"Note{(report.Source.IsTimed ? $" at {report.Since(mark.Time)}" : "")}: {mark.Text}"
+            ),
+            3,
+            note => Paragraph(note)
+        );
         foreach (string blind in report.Audit.NotMeasured())
         {
             Paragraph($"Not measured: {blind}", paint: ink.Faint);
@@ -48,7 +60,11 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
         Line("");
         foreach (Finding finding in report.Findings.Take(full ? int.MaxValue : ShownFindings))
         {
-            string heading = Paint(finding.Severity, $"{Report.Name(finding.Severity).ToUpperInvariant()} {finding.Code}", ink.Accent);
+            string heading = Paint(
+                finding.Severity,
+                $"{Report.Name(finding.Severity).ToUpperInvariant()} {finding.Code}",
+                ink.Accent
+            );
             Line($"{heading}  {ink.Faint(report.EvidenceOf(finding))}");
             Paragraph(finding.Message, "  ");
             if (full || finding.Severity > Severity.Info)
@@ -59,7 +75,9 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
 
         if (!full && report.Findings.Count > ShownFindings)
         {
-            Paragraph($"Also: {string.Join(", ", report.Findings.Skip(ShownFindings).CountBy(finding => finding.Code).Select(code => $"{code.Key} ({code.Value})"))}; --full shows them.");
+            Paragraph(
+                $"Also: {string.Join(", ", report.Findings.Skip(ShownFindings).CountBy(finding => finding.Code).Select(code => $"{code.Key} ({code.Value})"))}; --full shows them."
+            );
         }
 
         _text.Length -= report.Findings.Count == 0 ? 1 : 0;
@@ -86,7 +104,9 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
     }
 
     private string Paint(Severity severity, string text, Func<string, string> otherwise) =>
-        severity == Severity.Error ? ink.Bad(text) : severity == Severity.Warning ? ink.Warning(text) : otherwise(text);
+        severity == Severity.Error ? ink.Bad(text)
+        : severity == Severity.Warning ? ink.Warning(text)
+        : otherwise(text);
 
     private void Paragraph(string text, string indent = "", Func<string, string>? paint = null)
     {

@@ -10,15 +10,28 @@ internal static class MapDraft
     {
         // A device keeps to one word order, so the one that explains most of all its ranges is taken for each.
         var readings = ((ByteOrder[])[ByteOrder.Abcd, ByteOrder.Cdab, ByteOrder.Badc, ByteOrder.Dcba])
-            .Select(order => polled.OrderBy(series => series.IsWritten).ThenByDescending(series => series.Count).ThenByDescending(series => series.Range.Count)
-                .SelectMany(series => Read(series, order)).ToArray())
-            .Select(rows => (Rows: rows, Weight: rows.Sum(row => row.Guess.Weight))).OrderByDescending(reading => reading.Weight).ToArray();
+            .Select(order =>
+                polled
+                    .OrderBy(series => series.IsWritten)
+                    .ThenByDescending(series => series.Count)
+                    .ThenByDescending(series => series.Range.Count)
+                    .SelectMany(series => Read(series, order))
+                    .ToArray()
+            )
+            .Select(rows => (Rows: rows, Weight: rows.Sum(row => row.Guess.Weight)))
+            .OrderByDescending(reading => reading.Weight)
+            .ToArray();
         string doubt = readings[0].Weight - readings[1].Weight < 0.4 ? "; the word order is uncertain" : "";
         HashSet<(Table, int)> taken = [];
         List<Entry> entries = [];
         foreach (Entry row in readings[0].Rows.OrderByDescending(row => row.Guess.Registers > 1))
         {
-            (Table, int)[] cells = [.. Enumerable.Range(row.Address, row.Guess.Registers).Select(address => (row.Series.Range.Table, address))];
+            (Table, int)[] cells =
+            [
+                .. Enumerable
+                    .Range(row.Address, row.Guess.Registers)
+                    .Select(address => (row.Series.Range.Table, address)),
+            ];
             if (!cells.Any(taken.Contains) && row.Address + row.Guess.Registers <= Limits.Addresses)
             {
                 taken.UnionWith(cells);
@@ -29,11 +42,18 @@ internal static class MapDraft
         // In decimal, addresses from 30001 on could be taken for 40001-style numbering.
         bool inHex = entries.Where(row => row.Series.Range.Table.HoldsRegisters()).All(row => row.Address > 30_000);
         var csv = new ByteBuffer().Put("table,address,name,type,order,scale,unit,evidence\n"u8);
-        foreach ((Series series, int address, Guess guess) in entries.OrderBy(row => (row.Series.Range.Table, row.Address)))
+        foreach (
+            (Series series, int address, Guess guess) in entries.OrderBy(row => (row.Series.Range.Table, row.Address))
+        )
         {
-            string seen = $"{(series.IsWritten ? "written" : "polled")} {Wording.Count(series.Count, "time")} as {series.Range}";
-            csv.Put($"{series.Range.Table.Name()},{(inHex && address > 30_000 ? $"0x{address:X4}" : address)},{guess.Kind} {address},{guess.Type},");
-            csv.Put($"{guess.Order},,,".ToLowerInvariant()).PutCell($"{guess.Evidence}{(guess.Order is null ? "" : doubt)}; {seen}").Put('\n');
+            string seen =
+                $"{(series.IsWritten ? "written" : "polled")} {Wording.Count(series.Count, "time")} as {series.Range}";
+            csv.Put(
+                $"{series.Range.Table.Name()},{(inHex && address > 30_000 ? $"0x{address:X4}" : address)},{guess.Kind} {address},{guess.Type},"
+            );
+            csv.Put($"{guess.Order},,,".ToLowerInvariant())
+                .PutCell($"{guess.Evidence}{(guess.Order is null ? "" : doubt)}; {seen}")
+                .Put('\n');
         }
 
         return csv;
@@ -48,17 +68,24 @@ internal static class MapDraft
         for (int at = count - 1; at >= 0; at--)
         {
             bool pair = at + 1 < count;
-            Guess?[] guesses = series.Range.Table.HoldsBits() ? [Guess.OfBit(columns[at])] :
-            [
-                Guess.OfRegister(columns[at]),
-                Guess.OfText(columns.Skip(at)),
-                pair ? Guess.OfFloat(columns[at], columns[at + 1], order) : null,
-                pair ? Guess.OfCounter(columns[at], columns[at + 1], order) : null,
-            ];
+            Guess?[] guesses = series.Range.Table.HoldsBits()
+                ? [Guess.OfBit(columns[at])]
+                :
+                [
+                    Guess.OfRegister(columns[at]),
+                    Guess.OfText(columns.Skip(at)),
+                    pair ? Guess.OfFloat(columns[at], columns[at + 1], order) : null,
+                    pair ? Guess.OfCounter(columns[at], columns[at + 1], order) : null,
+                ];
 
             // Masters start their reads where a value starts, so an even place in the range counts for a little.
-            best[at] = guesses.OfType<Guess>().Select(guess => guess.Order is not null && at % 2 == 0 ? guess with { Weight = guess.Weight + 0.25 } : guess)
-                .Select(guess => (Weight: guess.Weight + best[at + guess.Registers].Weight, guess)).MaxBy(choice => choice.Weight);
+            best[at] = guesses
+                .OfType<Guess>()
+                .Select(guess =>
+                    guess.Order is not null && at % 2 == 0 ? guess with { Weight = guess.Weight + 0.25 } : guess
+                )
+                .Select(guess => (Weight: guess.Weight + best[at + guess.Registers].Weight, guess))
+                .MaxBy(choice => choice.Weight);
         }
 
         for (int at = 0; at < count; at += best[at].Guess.Registers)

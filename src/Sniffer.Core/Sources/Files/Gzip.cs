@@ -36,12 +36,18 @@ internal sealed class Gzip : ForwardStream
         _unpacked += read;
         if (_unpacked > MostBytes || (_unpacked > FreeSize && _unpacked > _packed.Position * MostExpansion))
         {
-            throw new InputException($"{_packed.Name}: unpacks to more than the limit of {MostExpansion} times "
-                + $"its size, or {MostBytes >> 30} GB. If it really is a capture, unpack it first.");
+            throw new InputException(
+                $"{_packed.Name}: unpacks to more than the limit of {MostExpansion} times "
+                    + $"its size, or {MostBytes >> 30} GB. If it really is a capture, unpack it first."
+            );
         }
 
         // A member ends with its unpacked size (RFC 1952, 2.3.1). GZipStream passes over a missing end in silence.
-        if (read == 0 && _unpacked < uint.MaxValue && (_tail.LastWord > _unpacked || _tail.LastWord == 0 != (_unpacked == 0)))
+        if (
+            read == 0
+            && _unpacked < uint.MaxValue
+            && (_tail.LastWord > _unpacked || _tail.LastWord == 0 != (_unpacked == 0))
+        )
         {
             _say($"{_packed.Name}: the compressed file is cut short; read up to the cut.");
         }

@@ -13,7 +13,8 @@ internal sealed class Input : IDisposable
     private readonly Pipe? _pipe;
     private readonly long? _length;
     private byte[] _buffer = new byte[SampleSize];
-    private int _start, _end;
+    private int _start,
+        _end;
 
     public Input(Stream stream, string name)
     {
@@ -21,7 +22,8 @@ internal sealed class Input : IDisposable
         _length = stream.CanSeek ? stream.Length : null;
     }
 
-    private Input(Stream stream, Input inner) => (_stream, Name, _inner, _pipe) = (stream, inner.Name, inner, inner._pipe);
+    private Input(Stream stream, Input inner) =>
+        (_stream, Name, _inner, _pipe) = (stream, inner.Name, inner, inner._pipe);
 
     public string Name { get; }
 
@@ -36,8 +38,10 @@ internal sealed class Input : IDisposable
     /// <summary>The file itself, if it can be read in any order.</summary>
     public Stream? Seekable => _inner is null && _stream.CanSeek ? _stream : null;
 
-    public double? Progress => _inner is not null ? _inner.Progress
-        : _length > 0 ? Math.Min(1, Position / (double)_length) : null;
+    public double? Progress =>
+        _inner is not null ? _inner.Progress
+        : _length > 0 ? Math.Min(1, Position / (double)_length)
+        : null;
 
     public static Input Open(string path, CancellationToken stop)
     {

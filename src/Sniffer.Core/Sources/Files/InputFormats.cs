@@ -22,11 +22,19 @@ internal static class InputFormats
 
     private static readonly (string Start, string Kind)[] Strangers =
     [
-        ("\u0089PNG", "a picture"), ("\u00FF\u00D8\u00FF\u00E0", "a picture"), ("\u00FF\u00D8\u00FF\u00E1", "a picture"),
-        ("GIF8", "a picture"), ("%PDF", "a PDF document"), ("\u007FELF", "a program"), ("MZ\u0090\0", "a program"),
-        ("\u00D0\u00CF\u0011\u00E0", "an Office document"), ("7z\u00BC\u00AF", "an archive to unpack first"),
-        ("\u00FD7zXZ", "an archive to unpack first"), ("(\u00B5/\u00FD", "an archive to unpack first"),
-        ("BZh9", "an archive to unpack first"), ("Rar!", "an archive to unpack first"),
+        ("\u0089PNG", "a picture"),
+        ("\u00FF\u00D8\u00FF\u00E0", "a picture"),
+        ("\u00FF\u00D8\u00FF\u00E1", "a picture"),
+        ("GIF8", "a picture"),
+        ("%PDF", "a PDF document"),
+        ("\u007FELF", "a program"),
+        ("MZ\u0090\0", "a program"),
+        ("\u00D0\u00CF\u0011\u00E0", "an Office document"),
+        ("7z\u00BC\u00AF", "an archive to unpack first"),
+        ("\u00FD7zXZ", "an archive to unpack first"),
+        ("(\u00B5/\u00FD", "an archive to unpack first"),
+        ("BZh9", "an archive to unpack first"),
+        ("Rar!", "an archive to unpack first"),
         ("\u0004\"M\u0018", "an archive to unpack first"),
     ];
 
@@ -39,7 +47,9 @@ internal static class InputFormats
         Input input = Input.Open(paths[0], options.Stop);
         try
         {
-            return paths.Length == 1 ? Open(input, options) : new PacketSource(Unpack(input, options), paths[1..], options);
+            return paths.Length == 1
+                ? Open(input, options)
+                : new PacketSource(Unpack(input, options), paths[1..], options);
         }
         catch
         {
@@ -71,7 +81,8 @@ internal static class InputFormats
 
         byte[]? text = Lines.SampleAsText(input);
         Format found = All.First(format =>
-            format.IsText ? text is not null && format.Matches(text) : format.Matches(input.Peek(1)));
+            format.IsText ? text is not null && format.Matches(text) : format.Matches(input.Peek(1))
+        );
         return found.Open(found.IsText ? Lines.AsUtf8(input) : input, options);
     }
 

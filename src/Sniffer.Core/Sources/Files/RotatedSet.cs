@@ -9,14 +9,20 @@ namespace Sniffer.Sources.Files;
 /// </summary>
 internal static partial class RotatedSet
 {
-    public static string Name(string path, int number, DateTime begun) => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{Path.ChangeExtension(path, null)}_{number:00000}_{begun:yyyyMMddHHmmss}{Path.GetExtension(path)}");
+    public static string Name(string path, int number, DateTime begun) =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{Path.ChangeExtension(path, null)}_{number:00000}_{begun:yyyyMMddHHmmss}{Path.GetExtension(path)}"
+        );
 
     /// <summary>The set's files that exist, oldest first.</summary>
     public static List<(int Number, string Path)> Members(string path) =>
-        [.. Scan(Path.GetDirectoryName(path) ?? "").Where(file => file.Set == Path.GetFileName(path))
-            .Select(file => (file.Number, file.Path)).Order()];
+        [
+            .. Scan(Path.GetDirectoryName(path) ?? "")
+                .Where(file => file.Set == Path.GetFileName(path))
+                .Select(file => (file.Number, file.Path))
+                .Order(),
+        ];
 
     /// <summary>A file stands for itself; a set's name, or a folder that holds one set, for the set's files.</summary>
     public static IEnumerable<string> Expand(string path)
@@ -24,9 +30,13 @@ internal static partial class RotatedSet
         if (Directory.Exists(path))
         {
             string[] sets = [.. Scan(path).Select(file => file.Set).Distinct().Order(StringComparer.Ordinal)];
-            path = sets.Length > 1
-                ? throw new InputException($"{path}: holds several rotated sets. Name {Wording.List(sets, "or")} in it.")
-                : sets is [var only] ? Path.Combine(path, only) : path;
+            path =
+                sets.Length > 1
+                    ? throw new InputException(
+                        $"{path}: holds several rotated sets. Name {Wording.List(sets, "or")} in it."
+                    )
+                : sets is [var only] ? Path.Combine(path, only)
+                : path;
         }
 
         return !Path.Exists(path) && Members(path) is [_, ..] members ? members.Select(file => file.Path) : [path];
@@ -36,12 +46,20 @@ internal static partial class RotatedSet
     {
         try
         {
-            return [.. Directory.EnumerateFiles(folder.Length > 0 ? folder : ".")
-                .Select(file => Member().Match(Path.GetFileName(file))).Where(match => match.Success)
-                .Select(match => (
-                    match.Groups[1].Value + match.Groups[3].Value,
-                    int.Parse(match.Groups[2].ValueSpan, CultureInfo.InvariantCulture),
-                    Path.Combine(folder, match.Value)))];
+            return
+            [
+                .. Directory
+                    .EnumerateFiles(folder.Length > 0 ? folder : ".")
+                    .Select(file => Member().Match(Path.GetFileName(file)))
+                    .Where(match => match.Success)
+                    .Select(match =>
+                        (
+                            match.Groups[1].Value + match.Groups[3].Value,
+                            int.Parse(match.Groups[2].ValueSpan, CultureInfo.InvariantCulture),
+                            Path.Combine(folder, match.Value)
+                        )
+                    ),
+            ];
         }
         catch (Exception failure) when (InputException.IsFileFailure(failure))
         {

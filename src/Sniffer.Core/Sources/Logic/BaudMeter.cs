@@ -30,7 +30,8 @@ internal sealed class BaudMeter
         int nominal = _source.Settings!.Value.Baud;
         foreach ((int sender, (double time, long bits)) in _senders.Where(sender => sender.Value.Bits >= 32))
         {
-            double baud = bits * (double)Nanos.Second / time, error = (baud / nominal) - 1;
+            double baud = bits * (double)Nanos.Second / time,
+                error = (baud / nominal) - 1;
             yield return $"{(sender == Master ? "the master" : $"unit {sender}")} sends at {baud:0} baud: "
                 + $"baud error {error * 100:+0.00;-0.00;0.00}% from {nominal}{(Math.Abs(error) > Tolerance ? ", outside the 1% allowed" : "")}";
         }

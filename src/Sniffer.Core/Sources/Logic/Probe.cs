@@ -47,14 +47,28 @@ internal sealed class Probe
         }
 
         int measured = MeasureBaud(edges);
-        int[] standard = [.. Detector.Rates.Concat([300, 600, 1_000_000]).OrderBy(rate => Math.Abs(Math.Log((double)rate / measured)))];
-        IEnumerable<int> rates = options.Baud is { } given ? [given]
-            : Math.Abs(standard[0] - measured) < 0.04 * measured ? standard : standard.Prepend(measured);
-        Probe best = (from rate in rates
-                      from parity in options.Parity is { } stated ? [stated] : Enum.GetValues<Parity>()
-                      from inverted in (bool[])[!firstLevel, firstLevel]
-                      select Read(bit, new LineSettings(rate, parity), inverted, firstLevel, edges))
-            .MaxBy(probe => (probe.Frames.Length, probe.Frames.Length > 0 || probe.IsClean, -probe.Errors * 50L / Math.Max(1, probe.Characters)))!;
+        int[] standard =
+        [
+            .. Detector
+                .Rates.Concat([300, 600, 1_000_000])
+                .OrderBy(rate => Math.Abs(Math.Log((double)rate / measured))),
+        ];
+        IEnumerable<int> rates =
+            options.Baud is { } given ? [given]
+            : Math.Abs(standard[0] - measured) < 0.04 * measured ? standard
+            : standard.Prepend(measured);
+        Probe best = (
+            from rate in rates
+            from parity in options.Parity is { } stated ? [stated] : Enum.GetValues<Parity>()
+            from inverted in (bool[])[!firstLevel, firstLevel]
+            select Read(bit, new LineSettings(rate, parity), inverted, firstLevel, edges)
+        ).MaxBy(probe =>
+            (
+                probe.Frames.Length,
+                probe.Frames.Length > 0 || probe.IsClean,
+                -probe.Errors * 50L / Math.Max(1, probe.Characters)
+            )
+        )!;
         return best.Frames.Length > 0 || best.IsClean ? best : null;
     }
 
@@ -68,7 +82,10 @@ internal sealed class Probe
         for (int longest = 2; longest <= 8; longest *= 2)
         {
             long[] fitting = [.. widths.Where(width => width > bit / 2 && width < bit * (longest + 0.5))];
-            bit = fitting.Length == 0 ? bit : fitting.Sum(width => (double)width) / fitting.Sum(width => Math.Round(width / bit));
+            bit =
+                fitting.Length == 0
+                    ? bit
+                    : fitting.Sum(width => (double)width) / fitting.Sum(width => Math.Round(width / bit));
         }
 
         return (int)Math.Clamp(Math.Round(Nanos.Second / bit), LineSettings.MinBaud, LineSettings.MaxBaud);

@@ -25,22 +25,36 @@ internal sealed class SaleaeSource : LineSource
         : base(input, options)
     {
         string[] lines = Lines.Of(input.Sample());
-        _header = FindHeader(lines) ?? throw new InputException($"{input.Name}:1: no header of a Saleae async serial export.");
+        _header = FindHeader(lines)
+            ?? throw new InputException($"{input.Name}:1: no header of a Saleae async serial export.");
         string[][] rows = [.. lines.Take(2000).Select(Cells).Where(cells => TimeOf(cells) is not null)];
 
         // In the ASCII radix "5" is a character. Any cell that is no number gives that radix away.
-        _isText = rows.Any(cells => Cell(cells, _header.Value) is { Length: > 0 } value && Numbers.Integer(value) is null);
-        long[] spacings = [.. rows.GroupBy(cells => Cell(cells, _header.Name)).Select(probe => probe.Select(cells => TimeOf(cells)!.Value))
-            .SelectMany(times => times.Zip(times.Skip(1), (a, b) => b - a)).Where(spacing => spacing > 0).Order()];
-        _characterTime = options.SettingsOver(null)?.CharacterTime ?? Math.Min(Nanos.Second, spacings.ElementAtOrDefault(spacings.Length / 10));
-        Info = Describe("Saleae async serial export", rows.Length > 0 && TimeOf(rows[0]) > LogTime.EarliestEpoch ? Clock.Wall : Clock.Relative);
+        _isText = rows.Any(cells =>
+            Cell(cells, _header.Value) is { Length: > 0 } value && Numbers.Integer(value) is null
+        );
+        long[] spacings =
+        [
+            .. rows.GroupBy(cells => Cell(cells, _header.Name))
+                .Select(probe => probe.Select(cells => TimeOf(cells)!.Value))
+                .SelectMany(times => times.Zip(times.Skip(1), (a, b) => b - a))
+                .Where(spacing => spacing > 0)
+                .Order(),
+        ];
+        _characterTime = options.SettingsOver(null)?.CharacterTime
+            ?? Math.Min(Nanos.Second, spacings.ElementAtOrDefault(spacings.Length / 10));
+        Info = Describe(
+            "Saleae async serial export",
+            rows.Length > 0 && TimeOf(rows[0]) > LogTime.EarliestEpoch ? Clock.Wall : Clock.Relative
+        );
     }
 
     public override SourceInfo Info { get; }
 
     protected override string Expected => "a time and a character";
 
-    public static bool Starts(ReadOnlySpan<byte> sample) => FindHeader(Lines.Of(sample[..Math.Min(sample.Length, 4096)])) is not null;
+    public static bool Starts(ReadOnlySpan<byte> sample) =>
+        FindHeader(Lines.Of(sample[..Math.Min(sample.Length, 4096)])) is not null;
 
     protected override bool Take(ReadOnlySpan<byte> line, IChunkSink sink)
     {
@@ -50,16 +64,19 @@ internal sealed class SaleaeSource : LineSource
             return false;
         }
 
-        string name = Cell(cells, _header.Name), error = Cell(cells, _header.Error).ToLowerInvariant();
+        string name = Cell(cells, _header.Name),
+            error = Cell(cells, _header.Error).ToLowerInvariant();
         if (!_probes.Contains(name) && _probes.Count < 64)
         {
             _probes.Add(name);
         }
 
-        LineError errors = (Cell(cells, _header.Parity).Length > 0 || error.Contains("parity") ? LineError.Parity : 0)
+        LineError errors =
+            (Cell(cells, _header.Parity).Length > 0 || error.Contains("parity") ? LineError.Parity : 0)
             | (Cell(cells, _header.Framing).Length > 0 || error.Contains("fram") ? LineError.Framing : 0);
         _merger ??= new CharacterMerger(_characterTime, character =>
-            sink.OnChunk(new Chunk([character.Value], character.Start + _characterTime) { Errors = [character.Error] }));
+            sink.OnChunk(new Chunk([character.Value], character.Start + _characterTime) { Errors = [character.Error] })
+        );
         _merger.Add(new Character(time, value, errors), _probes.IndexOf(name));
         return true;
     }
@@ -68,9 +85,11 @@ internal sealed class SaleaeSource : LineSource
 
     protected override void Finish(IChunkSink sink) => _merger?.Flush();
 
-    private static Header? FindHeader(string[] lines) => lines.Take(20)
-        .SelectMany(line => ",;\t".Select(separator => new Header(line, separator)))
-        .FirstOrDefault(header => header.Time >= 0 && header.Value >= 0);
+    private static Header? FindHeader(string[] lines) =>
+        lines
+            .Take(20)
+            .SelectMany(line => ",;\t".Select(separator => new Header(line, separator)))
+            .FirstOrDefault(header => header.Time >= 0 && header.Value >= 0);
 
     private static string Cell(string[] cells, int index) => index >= 0 && index < cells.Length ? cells[index] : "";
 
@@ -80,7 +99,10 @@ internal sealed class SaleaeSource : LineSource
         List<string> cells = [];
         for (int at = 0; at <= line.Length; at++)
         {
-            int end = line.Length - at > 2 && line[at] == '"' ? line.IndexOf('"', at + (line[at + 1] == '"' && line[at + 2] == _header.Separator ? 1 : 2)) : at;
+            int end =
+                line.Length - at > 2 && line[at] == '"'
+                    ? line.IndexOf('"', at + (line[at + 1] == '"' && line[at + 2] == _header.Separator ? 1 : 2))
+                    : at;
             end = line.IndexOf(_header.Separator, Math.Max(end, at)) is >= 0 and int next ? next : line.Length;
             string cell = line[at..end] is " " ? " " : line[at..end].Trim();
             cells.Add(cell is ['"', .., '"'] ? cell[1..^1].Replace("\"\"", "\"") : cell);
@@ -93,27 +115,49 @@ internal sealed class SaleaeSource : LineSource
     private long? TimeOf(string[] cells)
     {
         string text = Cell(cells, _header.Time);
-        return decimal.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal seconds)
-            ? Math.Abs(seconds) < Nanos.Latest / Nanos.Second ? (long)(seconds * Nanos.Second) : null
+        return decimal.TryParse(
+            text.Replace(',', '.'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out decimal seconds
+        )
+            ? Math.Abs(seconds) < Nanos.Latest / Nanos.Second
+                ? (long)(seconds * Nanos.Second)
+                : null
             : LogTime.Take(ref text)?.Time;
     }
 
-    private byte? ValueOf(string cell) => cell switch
-    {
-        "COMMA" => (byte)',',
-        "' '" => (byte)' ',
-        [var character] when _isText => character <= 0xFF ? (byte)character : null,
-        ['\\', var escape] => escape switch { '0' => 0, 'a' => 7, 'b' => 8, 't' => 9, 'n' => 10, 'v' => 11, 'f' => 12, 'r' => 13, _ => (byte)escape },
-        ['\\', 'x', _, _] => ValueOf($"0x{cell[2..]}"),
-        [.., '(', '0', 'x', _, _, ')'] => ValueOf(cell[^5..^1]),
-        _ => Numbers.Integer(cell) is { } number && number >= 0 && number <= byte.MaxValue ? (byte)number : null,
-    };
+    private byte? ValueOf(string cell) =>
+        cell switch
+        {
+            "COMMA" => (byte)',',
+            "' '" => (byte)' ',
+            [var character] when _isText => character <= 0xFF ? (byte)character : null,
+            ['\\', var escape] => escape switch
+            {
+                '0' => 0,
+                'a' => 7,
+                'b' => 8,
+                't' => 9,
+                'n' => 10,
+                'v' => 11,
+                'f' => 12,
+                'r' => 13,
+                _ => (byte)escape,
+            },
+            ['\\', 'x', _, _] => ValueOf($"0x{cell[2..]}"),
+            [.., '(', '0', 'x', _, _, ')'] => ValueOf(cell[^5..^1]),
+            _ => Numbers.Integer(cell) is { } number && number >= 0 && number <= byte.MaxValue ? (byte)number : null,
+        };
 
     private sealed class Header
     {
         public Header(string text, char separator)
         {
-            string[] names = [.. text.Split(separator).Select(name => string.Concat(name.Where(char.IsLetter)).ToLowerInvariant())];
+            string[] names =
+            [
+                .. text.Split(separator).Select(name => string.Concat(name.Where(char.IsLetter)).ToLowerInvariant()),
+            ];
             (Text, Separator) = (text, separator);
             (Parity, Framing, Error) = (Find("parityerror"), Find("framingerror"), Find("error"));
             Name = Math.Max(Find("name"), Find("analyzername"));

@@ -32,13 +32,23 @@ internal sealed class SigrokSession : IDisposable
             _archive = new ZipArchive(input.Seekable ?? Hold(input), ZipArchiveMode.Read, leaveOpen: true);
             Dictionary<string, string> metadata = ReadMetadata();
             _rate = Rate(metadata.GetValueOrDefault("samplerate", ""));
-            _sampleSize = metadata.GetValueOrDefault("unitsize", "1") is [>= '1' and <= '8'] size ? size[0] - '0'
+            _sampleSize = metadata.GetValueOrDefault("unitsize", "1") is [>= '1' and <= '8'] size
+                ? size[0] - '0'
                 : throw new InputException($"{_name}: metadata: unitsize must be 1 to 8.");
-            Channels = Enumerable.Range(0, _sampleSize * 8).Where(bit => metadata.ContainsKey($"probe{bit + 1}"))
+            Channels = Enumerable
+                .Range(0, _sampleSize * 8)
+                .Where(bit => metadata.ContainsKey($"probe{bit + 1}"))
                 .ToDictionary(bit => bit, bit => metadata[$"probe{bit + 1}"]);
             string stem = metadata.GetValueOrDefault("capturefile", "logic-1");
-            _parts = [.. _archive.Entries.Where(entry => entry.FullName == stem || entry.FullName.StartsWith(stem + "-", StringComparison.Ordinal))
-                .OrderBy(entry => entry.FullName.Length).ThenBy(entry => entry.FullName, StringComparer.Ordinal)];
+            _parts =
+            [
+                .. _archive
+                    .Entries.Where(entry =>
+                        entry.FullName == stem || entry.FullName.StartsWith(stem + "-", StringComparison.Ordinal)
+                    )
+                    .OrderBy(entry => entry.FullName.Length)
+                    .ThenBy(entry => entry.FullName, StringComparer.Ordinal),
+            ];
             _length = _parts.Sum(part => Math.Clamp(part.Length, 0, MostBytes + 1));
         }
         catch (Exception failure) when (IsDamage(failure))
@@ -48,7 +58,9 @@ internal sealed class SigrokSession : IDisposable
 
         if (_length > MostBytes)
         {
-            throw new InputException($"{_name}: its samples unpack to more than the limit of {MostBytes >> 30} GB. Save a shorter stretch.");
+            throw new InputException(
+                $"{_name}: its samples unpack to more than the limit of {MostBytes >> 30} GB. Save a shorter stretch."
+            );
         }
     }
 
@@ -82,7 +94,10 @@ internal sealed class SigrokSession : IDisposable
                 bool isStart = _read < _sampleSize;
                 (_read, held) = (_read + read, held + read);
                 int whole = held - (held % _sampleSize);
-                if (whole > 0 && (stop.IsCancellationRequested || !Report(buffer.AsSpan(0, whole), first, isStart, onChange)))
+                if (
+                    whole > 0
+                    && (stop.IsCancellationRequested || !Report(buffer.AsSpan(0, whole), first, isStart, onChange))
+                )
                 {
                     return;
                 }
@@ -96,14 +111,19 @@ internal sealed class SigrokSession : IDisposable
 
     public void Dispose() => _archive.Dispose();
 
-    private static bool IsDamage(Exception failure) => failure is InvalidDataException || InputException.IsFileFailure(failure);
+    private static bool IsDamage(Exception failure) =>
+        failure is InvalidDataException || InputException.IsFileFailure(failure);
 
     private static MemoryStream Hold(Input input)
     {
         var held = new MemoryStream();
         for (ReadOnlySpan<byte> bytes; !(bytes = input.Peek(1)).IsEmpty; input.Skip(bytes.Length))
         {
-            held.Write(held.Length < MostPiped ? bytes : throw input.Error($"a piped sigrok file is limited to {MostPiped >> 20} MB. Name the file."));
+            held.Write(
+                held.Length < MostPiped
+                    ? bytes
+                    : throw input.Error($"a piped sigrok file is limited to {MostPiped >> 20} MB. Name the file.")
+            );
         }
 
         return held;
@@ -125,27 +145,47 @@ internal sealed class SigrokSession : IDisposable
     }
 
     private int Next(ReadOnlySpan<byte> samples, int at) =>
-        at + _sampleSize + (samples[at..].CommonPrefixLength(samples[(at + _sampleSize)..]) / _sampleSize * _sampleSize);
+        at
+        + _sampleSize
+        + (samples[at..].CommonPrefixLength(samples[(at + _sampleSize)..]) / _sampleSize * _sampleSize);
 
     private long TimeOf(long sample) => (long)Math.Round(sample * (Nanos.Second / _rate));
 
     private Dictionary<string, string> ReadMetadata()
     {
-        ZipArchiveEntry entry = _archive.GetEntry("metadata") is { Length: >= 0 and <= MostMetadata } found ? found
-            : throw new InputException($"{_name}: no Modbus in it: this zip file is no sigrok session. "
-                + "Unpack it; save a spreadsheet as CSV; from Saleae Logic, export the async serial table.");
+        ZipArchiveEntry entry = _archive.GetEntry("metadata") is { Length: >= 0 and <= MostMetadata } found
+            ? found
+            : throw new InputException(
+                $"{_name}: no Modbus in it: this zip file is no sigrok session. "
+                    + "Unpack it; save a spreadsheet as CSV; from Saleae Logic, export the async serial table."
+            );
         using var reader = new StreamReader(entry.Open());
         char[] text = new char[entry.Length];
-        return new string(text, 0, reader.ReadBlock(text)).Split('\n').Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries))
-            .Where(pair => pair.Length == 2).DistinctBy(pair => pair[0]).ToDictionary(pair => pair[0], pair => pair[1]);
+        return new string(text, 0, reader.ReadBlock(text))
+            .Split('\n')
+            .Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries))
+            .Where(pair => pair.Length == 2)
+            .DistinctBy(pair => pair[0])
+            .ToDictionary(pair => pair[0], pair => pair[1]);
     }
 
     private double Rate(string text)
     {
         string number = text.ToUpperInvariant().Replace("HZ", "").Replace(" ", "");
-        double factor = number switch { [.., 'K'] => 1e3, [.., 'M'] => 1e6, [.., 'G'] => 1e9, _ => 1 };
-        return double.TryParse(number.TrimEnd('K', 'M', 'G'), NumberStyles.Float, CultureInfo.InvariantCulture, out double rate)
-            && rate * factor is >= 100 and <= 1e11
+        double factor = number switch
+        {
+            [.., 'K'] => 1e3,
+            [.., 'M'] => 1e6,
+            [.., 'G'] => 1e9,
+            _ => 1,
+        };
+        return
+            double.TryParse(
+                number.TrimEnd('K', 'M', 'G'),
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out double rate
+            ) && rate * factor is >= 100 and <= 1e11
             ? rate * factor
             : throw new InputException($"{_name}: metadata: \"{text}\" is no sample rate from 100 Hz to 100 GHz.");
     }
@@ -162,5 +202,6 @@ internal sealed class SigrokSession : IDisposable
         }
     }
 
-    private InputException Damaged(Exception failure) => new($"{_name}: the zip file is damaged or cut short: {failure.Message}", failure);
+    private InputException Damaged(Exception failure) =>
+        new($"{_name}: the zip file is damaged or cut short: {failure.Message}", failure);
 }

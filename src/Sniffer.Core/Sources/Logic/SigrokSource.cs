@@ -17,20 +17,40 @@ internal sealed class SigrokSource : FileSource
     {
         _session = new SigrokSession(input);
         // A probe on one bus wire sees glitches that the transceiver's RX and TX pins do not, so those come first.
-        Probe[] found = [.. FindProbes().OrderByDescending(probe => probe.IsPure).ThenByDescending(probe => probe.Frames.Length).ThenBy(probe => probe.Errors).ThenBy(probe => probe.IsInverted)];
+        Probe[] found =
+        [
+            .. FindProbes()
+                .OrderByDescending(probe => probe.IsPure)
+                .ThenByDescending(probe => probe.Frames.Length)
+                .ThenBy(probe => probe.Errors)
+                .ThenBy(probe => probe.IsInverted),
+        ];
         if (found.Length == 0)
         {
-            throw new InputException($"{input.Name}: no Modbus in it: none of its {Wording.Count(_session.Channels.Count, "channel")} "
-                + "carries serial data. The sample rate should be at least 4 times the baud rate.");
+            throw new InputException(
+                $"{input.Name}: no Modbus in it: none of its {Wording.Count(_session.Channels.Count, "channel")} "
+                    + "carries serial data. The sample rate should be at least 4 times the baud rate."
+            );
         }
 
         _probes.Add(found[0]);
         _probes.AddRange(found.Skip(1).Where(AddsFrames));
-        string channels = Wording.List(_probes.OrderBy(probe => probe.Bit).Select(probe => _session.Channels[probe.Bit] + (probe.IsInverted ? " (inverted)" : "")), "and");
-        Info = Describe($"sigrok session, {(_probes.Count > 1 ? "channels" : "channel")} {channels}", Clock.Relative) with
+        string channels = Wording.List(
+            _probes
+                .OrderBy(probe => probe.Bit)
+                .Select(probe => _session.Channels[probe.Bit] + (probe.IsInverted ? " (inverted)" : "")),
+            "and"
+        );
+        Info = Describe(
+            $"sigrok session, {(_probes.Count > 1 ? "channels" : "channel")} {channels}",
+            Clock.Relative
+        ) with
         {
             // A second stop bit looks the same as a pause between characters.
-            Settings = found[0].Settings with { StopBits = options.StopBits ?? 1 },
+            Settings = found[0].Settings with
+            {
+                StopBits = options.StopBits ?? 1,
+            },
             TimeStep = _session.SampleTime,
         };
     }
@@ -62,8 +82,15 @@ internal sealed class SigrokSource : FileSource
         _session.Scan(
             (time, levels) =>
             {
-                uarts ??= [.. _probes.Select(probe => new Uart(
-                    probe.Settings.Baud, probe.Settings.Parity, Level(probe, levels), character => finished.Add((character, probe.Bit))))];
+                uarts ??=
+                [
+                    .. _probes.Select(probe => new Uart(
+                        probe.Settings.Baud,
+                        probe.Settings.Parity,
+                        Level(probe, levels),
+                        character => finished.Add((character, probe.Bit))
+                    )),
+                ];
                 for (int i = 0; i < uarts.Length; i++)
                 {
                     uarts[i].Edge(time, Level(_probes[i], levels));
@@ -72,7 +99,8 @@ internal sealed class SigrokSource : FileSource
                 Merge(finished, merger);
                 return true;
             },
-            stop);
+            stop
+        );
         Array.ForEach(uarts ?? [], uart => uart.Advance(stop.IsCancellationRequested ? 0 : _session.End));
         Merge(finished, merger);
         merger.Flush();
@@ -101,20 +129,30 @@ internal sealed class SigrokSource : FileSource
     {
         LineSettings settings = _probes[0].Settings;
         long covered = _probes.Min(known => known.Frames.LastOrDefault());
-        return Math.Abs(probe.Settings.Baud - settings.Baud) < settings.Baud / 10 && probe.Frames
-            .Where((start, index) => index == 0 || start <= covered)
-            .Any(start => !_probes.SelectMany(known => known.Frames).Any(known => Math.Abs(known - start) < settings.CharacterTime));
+        return Math.Abs(probe.Settings.Baud - settings.Baud) < settings.Baud / 10
+            && probe
+                .Frames.Where((start, index) => index == 0 || start <= covered)
+                .Any(start =>
+                    !_probes
+                        .SelectMany(known => known.Frames)
+                        .Any(known => Math.Abs(known - start) < settings.CharacterTime)
+                );
     }
 
     private IEnumerable<Probe> FindProbes()
     {
         var edges = _session.Channels.Keys.ToDictionary(bit => bit, _ => new List<long>());
-        ulong open = edges.Keys.Aggregate(0UL, (mask, bit) => mask | (1UL << bit)), last = 0;
+        ulong open = edges.Keys.Aggregate(0UL, (mask, bit) => mask | (1UL << bit)),
+            last = 0;
         ulong? first = null;
         _session.Scan(
             (time, levels) =>
             {
-                for (ulong changed = (levels ^ (first is null ? levels : last)) & open; changed != 0; changed &= changed - 1)
+                for (
+                    ulong changed = (levels ^ (first is null ? levels : last)) & open;
+                    changed != 0;
+                    changed &= changed - 1
+                )
                 {
                     int bit = BitOperations.TrailingZeroCount(changed);
                     edges[bit].Add(time);
@@ -124,7 +162,10 @@ internal sealed class SigrokSource : FileSource
                 (first, last) = (first ?? levels, levels);
                 return open != 0;
             },
-            Options.Stop);
-        return edges.Select(channel => Probe.Find(channel.Key, ((first >> channel.Key) & 1) == 1, channel.Value, Options)).OfType<Probe>();
+            Options.Stop
+        );
+        return edges
+            .Select(channel => Probe.Find(channel.Key, ((first >> channel.Key) & 1) == 1, channel.Value, Options))
+            .OfType<Probe>();
     }
 }

@@ -8,7 +8,8 @@ internal sealed class Uart(int baud, Parity parity, bool level, Action<Character
     private readonly double _bitTime = (double)Nanos.Second / baud;
     private readonly int _stopBit = parity == Parity.None ? 9 : 10;
     private bool _level = level;
-    private long _start, _lastFall;
+    private long _start,
+        _lastFall;
     private int _next = -1;
     private int _bits;
 
@@ -33,17 +34,29 @@ internal sealed class Uart(int baud, Parity parity, bool level, Action<Character
             _bits |= _level ? 1 << _next : 0;
 
             // A start bit that is over by its middle was a spike.
-            _next = _next == 0 && _level ? -1 : _next == _stopBit ? Finish() : _next + 1;
+            _next =
+                _next == 0 && _level ? -1
+                : _next == _stopBit ? Finish()
+                : _next + 1;
         }
     }
 
     private int Finish()
     {
         bool isOdd = int.PopCount((_bits >> 1) & 0x1FF) % 2 == 1;
-        LineError error = _bits == 0 ? LineError.Break
-            : (_level ? 0 : LineError.Framing) | (parity != Parity.None && isOdd != (parity == Parity.Odd) ? LineError.Parity : 0);
+        LineError error =
+            _bits == 0
+                ? LineError.Break
+                : (_level ? 0 : LineError.Framing)
+                    | (parity != Parity.None && isOdd != (parity == Parity.Odd) ? LineError.Parity : 0);
         long span = _lastFall - _start;
-        emit(new Character(_start, (byte)(_bits >> 1), error) { Span = span, SpanBits = (int)Math.Round(span / _bitTime) });
+        emit(
+            new Character(_start, (byte)(_bits >> 1), error)
+            {
+                Span = span,
+                SpanBits = (int)Math.Round(span / _bitTime),
+            }
+        );
         return -1;
     }
 }

@@ -15,7 +15,11 @@ internal static partial class HexDump
             return null;
         }
 
-        long offset = long.Parse(match.Groups["offset"].ValueSpan, NumberStyles.HexNumber, CultureInfo.InvariantCulture);
+        long offset = long.Parse(
+            match.Groups["offset"].ValueSpan,
+            NumberStyles.HexNumber,
+            CultureInfo.InvariantCulture
+        );
         CaptureCollection groups = match.Groups["b"].Captures;
         byte[] bytes = Convert.FromHexString(string.Concat(groups.Select(group => group.Value)));
 
@@ -23,18 +27,26 @@ internal static partial class HexDump
         for (int count = groups.Count, length = bytes.Length; count > 0; length -= groups[--count].Length / 2)
         {
             string rest = line[(groups[count - 1].Index + groups[count - 1].Length)..].Replace(" ", "");
-            string text = string.Concat(bytes[..length].Where(value => value != ' ').Select(value => value is > 32 and < 127 ? (char)value : '.'));
+            string text = string.Concat(
+                bytes[..length]
+                    .Where(value => value != ' ')
+                    .Select(value => value is > 32 and < 127 ? (char)value : '.')
+            );
             if (rest == text || rest == $"|{text}|" || rest == $">{text}<")
             {
                 return (offset, bytes[..length]);
             }
         }
 
-        return match.Length == line.Length && offset % 16 == 0 && bytes.Length <= 16 && match.Groups["offset"].Length >= 6
+        return
+            match.Length == line.Length && offset % 16 == 0 && bytes.Length <= 16 && match.Groups["offset"].Length >= 6
             ? (offset, bytes)
             : null;
     }
 
-    [GeneratedRegex(@"^\s*(?:0x)?(?<offset>[0-9A-Fa-f]{4,8}):?(?: {1,3}(?<b>(?:[0-9A-Fa-f]{2}){1,4})(?!\S)){1,32}", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^\s*(?:0x)?(?<offset>[0-9A-Fa-f]{4,8}):?(?: {1,3}(?<b>(?:[0-9A-Fa-f]{2}){1,4})(?!\S)){1,32}",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Row();
 }

@@ -15,7 +15,8 @@ internal sealed class HexLogSource : LineSource
     public HexLogSource(Input input, SourceOptions options)
         : base(input, options)
     {
-        long first = Head(input.Sample()).Select(line => Parse(line, _bytes)).FirstOrDefault(time => time is not null) ?? 0;
+        long first = Head(input.Sample()).Select(line => Parse(line, _bytes)).FirstOrDefault(time => time is not null)
+            ?? 0;
         Info = Describe("timed hex log", first > LogTime.EarliestEpoch ? Clock.Wall : Clock.Relative);
     }
 
@@ -27,14 +28,17 @@ internal sealed class HexLogSource : LineSource
     public static bool Starts(ReadOnlySpan<byte> sample)
     {
         var bytes = new ByteBuffer();
-        int fitting = 0, fractions = 0, others = 0;
+        int fitting = 0,
+            fractions = 0,
+            others = 0;
         foreach (byte[] line in Head(sample))
         {
             bool fits = Parse(line, bytes) is not null;
             fitting += fits ? 1 : 0;
             ReadOnlySpan<byte> rest = line.AsSpan().TrimStart(" \t\""u8);
             fractions += fits && Seconds(ref rest, out bool fraction) is not null && fraction ? 1 : 0;
-            others += !fits && line[0] != '#' && HexRun.Longest(Encoding.UTF8.GetString(line))?.Bytes.Length >= 4 ? 1 : 0;
+            others +=
+                !fits && line[0] != '#' && HexRun.Longest(Encoding.UTF8.GetString(line))?.Bytes.Length >= 4 ? 1 : 0;
         }
 
         return fractions * 2 >= fitting && fitting > others && fractions > 0;
@@ -52,8 +56,11 @@ internal sealed class HexLogSource : LineSource
     }
 
     private static IEnumerable<byte[]> Head(ReadOnlySpan<byte> sample) =>
-        Lines.Of(sample[..Math.Min(sample.Length, Input.SampleSize / 4)])
-            .Where(line => !string.IsNullOrWhiteSpace(line)).Take(200).Select(Encoding.UTF8.GetBytes);
+        Lines
+            .Of(sample[..Math.Min(sample.Length, Input.SampleSize / 4)])
+            .Where(line => !string.IsNullOrWhiteSpace(line))
+            .Take(200)
+            .Select(Encoding.UTF8.GetBytes);
 
     /// <summary>The line's time, with its bytes in the buffer; null if it has another form.</summary>
     private static long? Parse(ReadOnlySpan<byte> line, ByteBuffer bytes)
@@ -68,7 +75,8 @@ internal sealed class HexLogSource : LineSource
         bytes.Length = 0;
         for (int i = 0; i < line.Length && line[i] != '#'; i++)
         {
-            int high = HexRun.Digit(line[i]), low = i + 1 < line.Length ? HexRun.Digit(line[i + 1]) : -1;
+            int high = HexRun.Digit(line[i]),
+                low = i + 1 < line.Length ? HexRun.Digit(line[i + 1]) : -1;
             if (high >= 0 && low >= 0)
             {
                 bytes.Put((byte)((high << 4) | low));
@@ -91,18 +99,30 @@ internal sealed class HexLogSource : LineSource
     /// <summary>Takes a decimal number off the front, exactly: a double cannot hold nanoseconds since 1970.</summary>
     private static long? Seconds(ref ReadOnlySpan<byte> text, out bool hasFraction)
     {
-        int sign = text is [(byte)'-', ..] ? -1 : 1, at = sign < 0 ? 1 : 0, first = at;
-        long whole = 0, part = 0;
+        int sign = text is [(byte)'-', ..] ? -1 : 1,
+            at = sign < 0 ? 1 : 0,
+            first = at;
+        long whole = 0,
+            part = 0;
         for (; at < text.Length && char.IsAsciiDigit((char)text[at]) && whole < Nanos.Latest / Nanos.Second; at++)
         {
             whole = (whole * 10) + (text[at] - '0');
         }
 
         // After a decimal comma, another comma cannot be what separates the cells.
-        hasFraction = text[at..] is [(byte)'.', ..]
-            || (text[at..] is [(byte)',', ..] && text[(at + 1)..].TrimStart("0123456789"u8) is [(byte)' ' or (byte)'\t' or (byte)';' or (byte)'"', ..] after
-                && text.Length - at - 1 - after.Length is not (0 or 2) | (after[0] != ' '));
-        for (long step = Nanos.Second / 10; hasFraction && ++at < text.Length && char.IsAsciiDigit((char)text[at]); step /= 10)
+        hasFraction =
+            text[at..] is [(byte)'.', ..]
+            || (
+                text[at..] is [(byte)',', ..]
+                && text[(at + 1)..].TrimStart("0123456789"u8)
+                    is [(byte)' ' or (byte)'\t' or (byte)';' or (byte)'"', ..] after
+                && text.Length - at - 1 - after.Length is not (0 or 2) | (after[0] != ' ')
+            );
+        for (
+            long step = Nanos.Second / 10;
+            hasFraction && ++at < text.Length && char.IsAsciiDigit((char)text[at]);
+            step /= 10
+        )
         {
             part += (text[at] - '0') * step;
         }
@@ -113,10 +133,16 @@ internal sealed class HexLogSource : LineSource
         }
 
         long time = sign * ((whole * Nanos.Second) + part);
-        if (text[at..] is [(byte)'e' or (byte)'E', (byte)'-' or (byte)'+', ..]
-            && System.Buffers.Text.Utf8Parser.TryParse(text[(at + 1)..], out sbyte exponent, out int length))
+        if (
+            text[at..] is [(byte)'e' or (byte)'E', (byte)'-' or (byte)'+', ..]
+            && System.Buffers.Text.Utf8Parser.TryParse(text[(at + 1)..], out sbyte exponent, out int length)
+        )
         {
-            (time, at, hasFraction) = ((long)Math.Clamp(Math.Round(time * Math.Pow(10, exponent)), -Nanos.Latest, Nanos.Latest), at + 1 + length, true);
+            (time, at, hasFraction) = (
+                (long)Math.Clamp(Math.Round(time * Math.Pow(10, exponent)), -Nanos.Latest, Nanos.Latest),
+                at + 1 + length,
+                true
+            );
         }
 
         text = text[at..];

@@ -9,7 +9,9 @@ namespace Sniffer.Sources.Logs;
 internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
 {
     private static readonly sbyte[] Digits =
-        [.. Enumerable.Range(0, 256).Select(c => (sbyte)"0123456789abcdef".IndexOf(char.ToLowerInvariant((char)c)))];
+    [
+        .. Enumerable.Range(0, 256).Select(c => (sbyte)"0123456789abcdef".IndexOf(char.ToLowerInvariant((char)c))),
+    ];
 
     /// <summary>Prose and numbers do not look like this.</summary>
     public bool IsUnmistakable => Style is "0x" or "[]" or "\\x";
@@ -26,7 +28,13 @@ internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
         {
             Group notation = match.Groups.Values.Last(group => group.Success && group.Name is not ("b" or "0" or "s"));
             string digits = string.Concat(match.Groups["b"].Captures.Select(part => part.Value.PadLeft(2, '0')));
-            string style = notation.Name switch { "prefixed" => "0x", "bracketed" => "[]", "escaped" => "\\x", var name => name };
+            string style = notation.Name switch
+            {
+                "prefixed" => "0x",
+                "bracketed" => "[]",
+                "escaped" => "\\x",
+                var name => name,
+            };
             runs.Add(new HexRun(match.Index, style, Convert.FromHexString(digits)));
         }
 
@@ -35,18 +43,21 @@ internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
 
     // A run is never part of a word or of a decimal number. Pairs keep one separator throughout, so that the counter
     // in "Tx:000010-01 03" or a length after a comma stays out.
-    [GeneratedRegex("""
-        (?<prefixed>(?<![0-9A-Za-z])(?:0[xX](?<b>[0-9A-Fa-f]{1,2})(?![0-9A-Za-z])['"]?[\ \t,;]*['"]?)+)
-        | (?<bracketed>(?:[\[<{](?<b>[0-9A-Fa-f]{2})[\]>}]\ ?){2,})
-        | (?<escaped>(?:\\x(?<b>[0-9A-Fa-f]{2}))+)
-        | (?<![0-9A-Za-z])(?:
-            (?<suffixed>(?:(?<b>[0-9A-Fa-f]{2})[hH](?![0-9A-Za-z])[\ ,]*){2,})
-          | (?<spaced>(?<b>[0-9A-Fa-f]{2})(?:[\ \t]{1,3}(?<b>[0-9A-Fa-f]{2})(?![0-9A-Za-z]|[.:][0-9]))+)
-          | (?<pairs>(?<b>[0-9A-Fa-f]{2})(?<s>[:.\-_,;]\ ?)(?<b>[0-9A-Fa-f]{2})
-              (?:\k<s>(?<b>[0-9A-Fa-f]{2})(?![0-9A-Za-z]|\ [0-9A-Fa-f]{2}\ ))+)
-          | (?<words>(?<b>[0-9A-Fa-f]{4})(?:\ (?<b>[0-9A-Fa-f]{4})(?![0-9A-Za-z]))+(?:\ (?<b>[0-9A-Fa-f]{2})(?![0-9A-Za-z]))?)
-          | (?<solid>(?:0[xX])?(?<b>(?>(?:[0-9A-Fa-f]{2})+))(?![0-9A-Za-z]|\.[0-9]))
-        )
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            (?<prefixed>(?<![0-9A-Za-z])(?:0[xX](?<b>[0-9A-Fa-f]{1,2})(?![0-9A-Za-z])['"]?[\ \t,;]*['"]?)+)
+            | (?<bracketed>(?:[\[<{](?<b>[0-9A-Fa-f]{2})[\]>}]\ ?){2,})
+            | (?<escaped>(?:\\x(?<b>[0-9A-Fa-f]{2}))+)
+            | (?<![0-9A-Za-z])(?:
+                (?<suffixed>(?:(?<b>[0-9A-Fa-f]{2})[hH](?![0-9A-Za-z])[\ ,]*){2,})
+              | (?<spaced>(?<b>[0-9A-Fa-f]{2})(?:[\ \t]{1,3}(?<b>[0-9A-Fa-f]{2})(?![0-9A-Za-z]|[.:][0-9]))+)
+              | (?<pairs>(?<b>[0-9A-Fa-f]{2})(?<s>[:.\-_,;]\ ?)(?<b>[0-9A-Fa-f]{2})
+                  (?:\k<s>(?<b>[0-9A-Fa-f]{2})(?![0-9A-Za-z]|\ [0-9A-Fa-f]{2}\ ))+)
+              | (?<words>(?<b>[0-9A-Fa-f]{4})(?:\ (?<b>[0-9A-Fa-f]{4})(?![0-9A-Za-z]))+(?:\ (?<b>[0-9A-Fa-f]{2})(?![0-9A-Za-z]))?)
+              | (?<solid>(?:0[xX])?(?<b>(?>(?:[0-9A-Fa-f]{2})+))(?![0-9A-Za-z]|\.[0-9]))
+            )
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Notations();
 }

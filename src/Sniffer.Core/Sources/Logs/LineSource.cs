@@ -14,7 +14,9 @@ internal abstract class LineSource(Input input, SourceOptions options) : FileSou
     protected override void Read(IChunkSink sink, CancellationToken stop)
     {
         var lines = new Lines(Input);
-        long used = 0, skipped = 0, firstSkipped = 0;
+        long used = 0,
+            skipped = 0,
+            firstSkipped = 0;
         while (!stop.IsCancellationRequested && lines.TryRead(out ReadOnlySpan<byte> line))
         {
             if (!line.ContainsAnyExcept(Blanks))
@@ -35,12 +37,16 @@ internal abstract class LineSource(Input input, SourceOptions options) : FileSou
         Finish(sink);
         if (used == 0 && !stop.IsCancellationRequested)
         {
-            throw new InputException($"{Input.Name}: no Modbus in it: none of its {Wording.Count(lines.Number, "line")} holds {Expected}.");
+            throw new InputException(
+                $"{Input.Name}: no Modbus in it: none of its {Wording.Count(lines.Number, "line")} holds {Expected}."
+            );
         }
 
         if (skipped > 0)
         {
-            Options.Say($"{Input.Name}: skipped {Wording.Count(skipped, "line")} with no bus bytes; the first is line {firstSkipped}.");
+            Options.Say(
+                $"{Input.Name}: skipped {Wording.Count(skipped, "line")} with no bus bytes; the first is line {firstSkipped}."
+            );
         }
     }
 
@@ -50,7 +56,5 @@ internal abstract class LineSource(Input input, SourceOptions options) : FileSou
     /// <summary>A line that belongs to the format, though it has no bytes.</summary>
     protected virtual bool IsHeading(ReadOnlySpan<byte> line) => false;
 
-    protected virtual void Finish(IChunkSink sink)
-    {
-    }
+    protected virtual void Finish(IChunkSink sink) { }
 }

@@ -19,7 +19,9 @@ internal sealed class Lines(Input input)
     {
         (Encoding encoding, int mark) = TextFile.Detect(input.Sample());
         input.Skip(mark);
-        return encoding is UTF8Encoding ? input : input.Through(rest => Encoding.CreateTranscodingStream(rest, encoding, Encoding.UTF8));
+        return encoding is UTF8Encoding
+            ? input
+            : input.Through(rest => Encoding.CreateTranscodingStream(rest, encoding, Encoding.UTF8));
     }
 
     /// <summary>The input's start in UTF-8; null if it is no text.</summary>
@@ -28,7 +30,8 @@ internal sealed class Lines(Input input)
         ReadOnlySpan<byte> sample = input.Sample();
         (Encoding encoding, int mark) = TextFile.Detect(sample);
         string text = encoding.GetString(sample[mark..]).TrimEnd('\0', '\u001A');
-        int controls = 0, plain = 0;
+        int controls = 0,
+            plain = 0;
         foreach (char c in text)
         {
             controls += c < ' ' && c is not ('\t' or '\n' or '\r' or '\f' or '\u001B') ? 1 : 0;
@@ -36,7 +39,9 @@ internal sealed class Lines(Input input)
         }
 
         // Text in another alphabet is valid UTF-8. In any other encoding, it takes mostly ASCII to be believed.
-        bool isText = controls * 200 <= text.Length && (plain * 2 > text.Length || (encoding is UTF8Encoding && plain * 8 > text.Length));
+        bool isText =
+            controls * 200 <= text.Length
+            && (plain * 2 > text.Length || (encoding is UTF8Encoding && plain * 8 > text.Length));
         return isText && text.Length > 0 ? Encoding.UTF8.GetBytes(text) : null;
     }
 
@@ -57,8 +62,11 @@ internal sealed class Lines(Input input)
             line = input.Peek(1);
         }
 
-        int searched = 0, end;
-        while ((end = line[searched..].IndexOfAny((byte)'\n', (byte)'\r')) < 0 && !input.HasEnded && line.Length <= Longest)
+        int searched = 0,
+            end;
+        while (
+            (end = line[searched..].IndexOfAny((byte)'\n', (byte)'\r')) < 0 && !input.HasEnded && line.Length <= Longest
+        )
         {
             searched = line.Length;
             line = input.Peek(searched + 1);
@@ -73,8 +81,10 @@ internal sealed class Lines(Input input)
         int length = end < 0 ? line.Length : searched + end;
         if (length > Longest)
         {
-            throw new InputException($"{input.Name}:{Number}: the line is over the limit of {Longest >> 20} MB. "
-                + "If the file holds the bus's bytes themselves, add --input-format raw.");
+            throw new InputException(
+                $"{input.Name}:{Number}: the line is over the limit of {Longest >> 20} MB. "
+                    + "If the file holds the bus's bytes themselves, add --input-format raw."
+            );
         }
 
         _afterReturn = end >= 0 && line[length] == '\r';

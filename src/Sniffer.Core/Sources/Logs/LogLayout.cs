@@ -9,13 +9,15 @@ namespace Sniffer.Sources.Logs;
 /// </summary>
 internal sealed class LogLayout
 {
-    private const int MostKinds = 1024, MostDropped = 3;
+    private const int MostKinds = 1024,
+        MostDropped = 3;
 
     private readonly Dictionary<string, Reading> _kinds = [];
 
     public LogLayout(IEnumerable<LogLine> sample)
     {
-        var kinds = sample.Where(line => !line.IsComment)
+        var kinds = sample
+            .Where(line => !line.IsComment)
             .SelectMany(line => line.Runs.TakeLast(8).Select(run => (Kind: line.KindOf(run), Run: run)))
             .GroupBy(found => found.Kind, found => found.Run);
         foreach (IGrouping<string, HexRun> kind in kinds)
@@ -61,7 +63,8 @@ internal sealed class LogLayout
         return null;
     }
 
-    private static bool HoldsFrame(ReadOnlySpan<byte> bytes) => Crc.Checks(bytes) || IsAscii(bytes) || FrameSearch.LengthAt(bytes) > 0;
+    private static bool HoldsFrame(ReadOnlySpan<byte> bytes) =>
+        Crc.Checks(bytes) || IsAscii(bytes) || FrameSearch.LengthAt(bytes) > 0;
 
     /// <summary>The digits of a Modbus ASCII frame. An LRC is weak, so the length rule has to hold too.</summary>
     public static bool IsAscii(ReadOnlySpan<byte> bytes)
@@ -72,20 +75,31 @@ internal sealed class LogLayout
             sum += value;
         }
 
-        return bytes.Length >= 3 && (byte)sum == 0 && !Crc.Checks(bytes)
-            && (new Message(bytes[..^1], Role.Request).IsWellFormed || new Message(bytes[..^1], Role.Response).IsWellFormed);
+        return bytes.Length >= 3
+            && (byte)sum == 0
+            && !Crc.Checks(bytes)
+            && (
+                new Message(bytes[..^1], Role.Request).IsWellFormed
+                || new Message(bytes[..^1], Role.Response).IsWellFormed
+            );
     }
 
     /// <summary>A bare line without a frame may be a fragment, or a note, date or number that starts with hex digits.</summary>
     private static bool IsPlausible(LogLine line, HexRun run, Reading reading) =>
-        line.EndsWith(run) && line.Runs.Count(other => other.Start > run.Start) <= 1
+        line.EndsWith(run)
+        && line.Runs.Count(other => other.Start > run.Start) <= 1
         && (run.IsUnmistakable || run.Style == reading.Style || (run.Bytes.Length == 1 && reading.Style != "solid"));
 
     /// <summary>Damaged bytes in a kind of line that has shown no frame: believed only if nothing else they could be.</summary>
-    private bool IsStranger(LogLine line, HexRun run) => run.Style != "words" && (run.Style != "solid" || run.Bytes.Length > 6)
-        && (HasFrames
-            ? line.DirectionOf(run) != Role.Unknown && run.IsUnmistakable && run.Style == "[]"
-            : run.Style == "dump" || (run.Bytes.Any(value => value % 16 > 9) && line.DirectionOf(run) != Role.Unknown));
+    private bool IsStranger(LogLine line, HexRun run) =>
+        run.Style != "words"
+        && (run.Style != "solid" || run.Bytes.Length > 6)
+        && (
+            HasFrames
+                ? line.DirectionOf(run) != Role.Unknown && run.IsUnmistakable && run.Style == "[]"
+                : run.Style == "dump"
+                    || (run.Bytes.Any(value => value % 16 > 9) && line.DirectionOf(run) != Role.Unknown)
+        );
 
     private void Learn(string kind, HexRun[] runs)
     {
@@ -103,9 +117,11 @@ internal sealed class LogLayout
         }
 
         // A counter, date or length written like the bytes shows as the same surplus beside every frame.
-        Reading best = (from before in Enumerable.Range(0, style is "solid" or "dump" ? 1 : MostDropped + 1)
-                        from after in Enumerable.Range(0, style is "solid" or "dump" ? 1 : 2)
-                        select new Reading(style, before, after)).MaxBy(reading => runs.Take(64).Count(reading.Explains))!;
+        Reading best = (
+            from before in Enumerable.Range(0, style is "solid" or "dump" ? 1 : MostDropped + 1)
+            from after in Enumerable.Range(0, style is "solid" or "dump" ? 1 : 2)
+            select new Reading(style, before, after)
+        ).MaxBy(reading => runs.Take(64).Count(reading.Explains))!;
         byte[] joined = [.. runs.SelectMany(run => run.Bytes)];
         if (runs.Take(64).Count(best.Explains) * 2 > Math.Min(64, runs.Length))
         {
@@ -127,7 +143,9 @@ internal sealed class LogLayout
         public byte[] Trim(byte[] bytes) => bytes.Length > Before + After ? bytes[Before..^After] : [];
 
         /// <summary>What it leaves is a frame, and what it drops is decimal and no stray byte of the bus.</summary>
-        public bool Explains(HexRun run) => Trim(run.Bytes) is var kept && (Crc.Checks(kept) || (Style == "solid" && IsAscii(kept)))
+        public bool Explains(HexRun run) =>
+            Trim(run.Bytes) is var kept
+            && (Crc.Checks(kept) || (Style == "solid" && IsAscii(kept)))
             && run.Bytes[..Before].Concat(run.Bytes[^After..]).All(value => value % 16 < 10 && value is > 0 and < 0xA0);
     }
 }

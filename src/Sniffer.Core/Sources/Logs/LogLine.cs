@@ -39,11 +39,15 @@ internal sealed partial class LogLine
     public Role DirectionOf(HexRun? run)
     {
         string text = run is null || run.Start == 0 ? _text : _text[..run.Start];
-        Match marker = Markers().Matches(text).LastOrDefault(found => found.Value is not ("<" or ">") || run?.Style != "[]") ?? Match.Empty;
+        Match marker = Markers()
+            .Matches(text)
+            .LastOrDefault(found => found.Value is not ("<" or ">") || run?.Style != "[]")
+            ?? Match.Empty;
         return marker.Groups["out"].Success ? Role.Request
             : marker.Groups["in"].Success ? Role.Response
             : run?.Style != "[]" ? Role.Unknown
-            : _text[run.Start] == '<' ? Role.Response : Role.Request;
+            : _text[run.Start] == '<' ? Role.Response
+            : Role.Request;
     }
 
     /// <summary>What stands before the run, without what varies from line to line. Lines of one kind mean the same.</summary>
@@ -61,7 +65,9 @@ internal sealed partial class LogLine
         }
 
         // A read of a single byte shows no separator.
-        return kind.Append(' ').Append(run.Style is "spaced" or "pairs" or "solid" or "words" ? "" : run.Style).ToString();
+        return kind.Append(' ')
+            .Append(run.Style is "spaced" or "pairs" or "solid" or "words" ? "" : run.Style)
+            .ToString();
     }
 
     /// <summary>Nothing but a length, a status word or a remark in brackets follows the run.</summary>
@@ -71,26 +77,40 @@ internal sealed partial class LogLine
     public bool StartsWith(HexRun run) => !_text.AsSpan(0, run.Start).ContainsAnyInRange('A', 'z');
 
     /// <summary>Python prints bytes that are printable as themselves.</summary>
-    private static string Spelt(Match literal) => string.Concat(literal.Groups["b"].Captures.Select(part => part.Value switch
-    {
-        ['\\', 'x', _, _] => part.Value,
-        ['\\', var escape] => $"\\x{escape switch { 'n' => 10, 'r' => 13, 't' => 9, _ => (byte)escape }:x2}",
-        _ => $"\\x{(byte)part.Value[0]:x2}",
-    }));
+    private static string Spelt(Match literal) =>
+        string.Concat(
+            literal
+                .Groups["b"]
+                .Captures.Select(part =>
+                    part.Value switch
+                    {
+                        ['\\', 'x', _, _] => part.Value,
+                        ['\\', var escape] =>
+                            $"\\x{escape switch { 'n' => 10, 'r' => 13, 't' => 9, _ => (byte)escape }:x2}",
+                        _ => $"\\x{(byte)part.Value[0]:x2}",
+                    }
+                )
+        );
 
     [GeneratedRegex(@"\e\[[0-9;]{0,20}m|[\p{Cs}\uFEFF\uFFFE\uFFFF\u200B\u001A]")]
     private static partial Regex Colours();
 
-    [GeneratedRegex("""\bb(?<q>['"])(?>(?<b>\\x[0-9a-f]{2}|\\.|(?!\k<q>).)){1,1100}\k<q>""", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """\bb(?<q>['"])(?>(?<b>\\x[0-9a-f]{2}|\\.|(?!\k<q>).)){1,1100}\k<q>""",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex PythonBytes();
 
-    [GeneratedRegex("""
-        (?<![a-z])(?:
-            (?<out>txd?|se?nd(?:ing)?|sent|writ(?:e|ten|ing)|out|transmit(?:ted)?|req(?:uest)?|query|gesendet)
-          | (?<in>rxd?|re?cv|receiv(?:e|ed|ing)|read|in|resp(?:onse)?|reply|rsp|answer|empfangen))(?![a-z])
-        | (?<out>>>+|[发發]|^\ *>|(?<=[§,;\t\]]\ *)-*>|→(?<![发發]→))
-        | (?<in><<+|收|^\ *<|(?<=[§,;\t\]]\ *)<-*|←(?<!收←))
-        """, RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            (?<![a-z])(?:
+                (?<out>txd?|se?nd(?:ing)?|sent|writ(?:e|ten|ing)|out|transmit(?:ted)?|req(?:uest)?|query|gesendet)
+              | (?<in>rxd?|re?cv|receiv(?:e|ed|ing)|read|in|resp(?:onse)?|reply|rsp|answer|empfangen))(?![a-z])
+            | (?<out>>>+|[发發]|^\ *>|(?<=[§,;\t\]]\ *)-*>|→(?<![发發]→))
+            | (?<in><<+|收|^\ *<|(?<=[§,;\t\]]\ *)<-*|←(?<!收←))
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Markers();
 
     [GeneratedRegex(@"\G[^(#;,|\[\t]*?[G-WYZg-wyz][a-z]* +[A-Za-z]{2}")]

@@ -13,7 +13,8 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
     /// <summary>A number of seconds above this, in 2001, counts from 1970.</summary>
     public const long EarliestEpoch = 1_000_000_000 * Nanos.Second;
 
-    private const string TimeOfDay = @"(?<h>[012]?[0-9]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])"
+    private const string TimeOfDay =
+        @"(?<h>[012]?[0-9]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])"
         + @"(?:[.,](?<f>[0-9]{3,9})|\.(?<f>[0-9]{1,2})|:(?<f>[0-9]{3,6}))?(?![0-9A-Fa-f]|:[0-9A-Fa-f]{2})";
 
     /// <summary>Finds the time, and takes it and any date out of the line so that they cannot be read as bytes.</summary>
@@ -47,7 +48,9 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
 
     private static LogTime OnDate(Match date, Match time)
     {
-        long hour = time.Groups["half"].Success ? (Part(time, "h") % 12) + (time.Groups["half"].Value is "P" or "p" ? 12 : 0) : Part(time, "h");
+        long hour = time.Groups["half"].Success
+            ? (Part(time, "h") % 12) + (time.Groups["half"].Value is "P" or "p" ? 12 : 0)
+            : Part(time, "h");
         (long fraction, long step) = Fraction(time);
         long sinceMidnight = (((((hour * 60) + Part(time, "m")) * 60) + Part(time, "s")) * Nanos.Second) + fraction;
         (int year, int month, int day) = ((int)Part(date, "y"), (int)Part(date, "m"), (int)Part(date, "d"));
@@ -58,9 +61,17 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
             return new LogTime(sinceMidnight, Clock.Relative, step, IsTimeOfDay: true);
         }
 
-        long zone = ((Part(time, "zh") * 60) + Part(time, "zm")) * 60 * Nanos.Second * (time.Groups["sign"].Value == "-" ? -1 : 1);
+        long zone =
+            ((Part(time, "zh") * 60) + Part(time, "zm"))
+            * 60
+            * Nanos.Second
+            * (time.Groups["sign"].Value == "-" ? -1 : 1);
         long midnight = Nanos.FromUtc(new DateTime(year, month, day, 0, 0, 0, DateTimeKind.Utc));
-        return new LogTime(midnight + sinceMidnight - zone, time.Groups["zone"].Success ? Clock.Wall : Clock.Local, step);
+        return new LogTime(
+            midnight + sinceMidnight - zone,
+            time.Groups["zone"].Success ? Clock.Wall : Clock.Local,
+            step
+        );
     }
 
     private static LogTime? Counted(Match number)
@@ -76,28 +87,38 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
         return new LogTime(time, time > EarliestEpoch ? Clock.Wall : Clock.Relative, step / scale);
     }
 
-    [GeneratedRegex("""
-        (?<![0-9A-Za-z.:\-])(?:
-            (?<y>(?:19|20)[0-9]{2})[-/.](?<m>[01]?[0-9])[-/.](?<d>[0-3]?[0-9])(?:T|(?![0-9A-Za-z]))
-          | (?<d>[0-3]?[0-9])\.(?<m>[01]?[0-9])\.(?<y>(?:19|20)[0-9]{2})(?![0-9A-Za-z])
-          | [0-3]?[0-9][-/][0-3]?[0-9][-/](?:19|20)[0-9]{2}(?![0-9A-Za-z])
-          | [0-9]{1,2}[-/.][0-3]?[0-9](?:[-/.][0-9]{2})?(?=,?\ +[012]?[0-9]:[0-5][0-9]:)
-          | [0-3]?[0-9](?=\ +[012]?[0-9]:[0-5][0-9]:[0-5][0-9]\ )(?<=[A-Z][a-z]{2}\ +[0-9]+))
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            (?<![0-9A-Za-z.:\-])(?:
+                (?<y>(?:19|20)[0-9]{2})[-/.](?<m>[01]?[0-9])[-/.](?<d>[0-3]?[0-9])(?:T|(?![0-9A-Za-z]))
+              | (?<d>[0-3]?[0-9])\.(?<m>[01]?[0-9])\.(?<y>(?:19|20)[0-9]{2})(?![0-9A-Za-z])
+              | [0-3]?[0-9][-/][0-3]?[0-9][-/](?:19|20)[0-9]{2}(?![0-9A-Za-z])
+              | [0-9]{1,2}[-/.][0-3]?[0-9](?:[-/.][0-9]{2})?(?=,?\ +[012]?[0-9]:[0-5][0-9]:)
+              | [0-3]?[0-9](?=\ +[012]?[0-9]:[0-5][0-9]:[0-5][0-9]\ )(?<=[A-Z][a-z]{2}\ +[0-9]+))
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Date();
 
-    [GeneratedRegex(@"(?<![0-9]|[0-9A-Fa-f]{2}:)" + TimeOfDay
-        + @"(?: ?(?<half>[AaPp])[Mm]\b)?(?<zone>Z\b|(?<sign>[+-])(?<zh>[01][0-9]):?(?<zm>[0-5][0-9])\b)?", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"(?<![0-9]|[0-9A-Fa-f]{2}:)"
+            + TimeOfDay
+            + @"(?: ?(?<half>[AaPp])[Mm]\b)?(?<zone>Z\b|(?<sign>[+-])(?<zh>[01][0-9]):?(?<zm>[0-5][0-9])\b)?",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Time24();
 
     // At the start of the line or of one of its first cells: seconds with a fraction, milliseconds that say so,
     // a time since 1970, or the milliseconds of an ESP-IDF log.
-    [GeneratedRegex("""
-        ^(?:[^0-9]{0,12}|[0-9]{1,9}[,;\t\ ]+"?)(?<all>
-            (?<s>[0-9]{1,13})(?:\.(?<f>[0-9]{1,6}))?\ ?(?<ms>ms)\b
-          | (?<s>[0-9]{1,10})(?:\.|,(?=[0-9]+[;\t]))(?<f>[0-9]{1,9})[0-9]*(?![0-9A-Za-z.])
-          | (?<ms>)(?<s>1[0-9]{12})(?![0-9A-Za-z])
-          | (?<ms>)(?<=^[EWIDV]\ \()(?<s>[0-9]{1,10})(?=\)))
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            ^(?:[^0-9]{0,12}|[0-9]{1,9}[,;\t\ ]+"?)(?<all>
+                (?<s>[0-9]{1,13})(?:\.(?<f>[0-9]{1,6}))?\ ?(?<ms>ms)\b
+              | (?<s>[0-9]{1,10})(?:\.|,(?=[0-9]+[;\t]))(?<f>[0-9]{1,9})[0-9]*(?![0-9A-Za-z.])
+              | (?<ms>)(?<s>1[0-9]{12})(?![0-9A-Za-z])
+              | (?<ms>)(?<=^[EWIDV]\ \()(?<s>[0-9]{1,10})(?=\)))
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Number();
 }

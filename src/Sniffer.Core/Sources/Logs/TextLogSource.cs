@@ -17,8 +17,10 @@ internal sealed class TextLogSource : LineSource
     private (byte[] Bytes, string Kind, Role Direction, long? Offset) _previous = ([], "", Role.Unknown, null);
     private (LogTime? Time, Role Direction) _heading;
     private Role _heldDirection;
-    private long _time, _days;
-    private bool _repeats, _hasTime;
+    private long _time,
+        _days;
+    private bool _repeats,
+        _hasTime;
 
     public TextLogSource(Input input, SourceOptions options)
         : base(input, options)
@@ -32,8 +34,7 @@ internal sealed class TextLogSource : LineSource
             seen = start.Length;
             sample = [.. Lines.Of(start[..Math.Min(seen, Input.SampleSize)]).Select(line => new LogLine(line))];
             _layout = new LogLayout(sample);
-        }
-        while (!_layout.HasFrames && !input.HasEnded && seen < Input.SampleSize);
+        } while (!_layout.HasFrames && !input.HasEnded && seen < Input.SampleSize);
 
         LogTime[] times = TimesOf(sample, out int lines);
         Info = Describe("text log", times.Length * 2 > lines ? times[0].Clock : Clock.None) with
@@ -71,13 +72,17 @@ internal sealed class TextLogSource : LineSource
         if (_layout.Pick(line) is not var (run, kind, isMbap))
         {
             // socat and its kin put time and direction on a line of their own.
-            _heading = (line.Time, line.Time is null && text[0] is not ((byte)'<' or (byte)'>') ? Role.Unknown : line.DirectionOf(null));
+            _heading = (
+                line.Time,
+                line.Time is null && text[0] is not ((byte)'<' or (byte)'>') ? Role.Unknown : line.DirectionOf(null)
+            );
             Finish(sink);
             return false;
         }
 
         Role own = line.DirectionOf(run);
-        bool continues = line.Time is null && own == Role.Unknown && (line.Offset is not null || _heading.Time is not null);
+        bool continues =
+            line.Time is null && own == Role.Unknown && (line.Offset is not null || _heading.Time is not null);
         if (IsLoggedTwice(run.Bytes, kind, own))
         {
             return false;
@@ -113,7 +118,10 @@ internal sealed class TextLogSource : LineSource
         foreach (LogLine line in sample)
         {
             bool hasBytes = _layout.Pick(line) is not null;
-            heading = !hasBytes ? line.Time : line.Time is null ? heading : null;
+            heading =
+                !hasBytes ? line.Time
+                : line.Time is null ? heading
+                : null;
             lines += hasBytes ? 1 : 0;
             if (hasBytes && (line.Time ?? heading) is { } time)
             {
@@ -126,14 +134,19 @@ internal sealed class TextLogSource : LineSource
 
     /// <summary>Two layers of one program often print the same frame, each in its own way.</summary>
     private bool IsLoggedTwice(byte[] bytes, string kind, Role direction) =>
-        kind != _previous.Kind && bytes.AsSpan().SequenceEqual(_previous.Bytes) && _previous.Direction != Role.Unknown
+        kind != _previous.Kind
+        && bytes.AsSpan().SequenceEqual(_previous.Bytes)
+        && _previous.Direction != Role.Unknown
         && (direction == Role.Unknown || direction == _previous.Direction);
 
     /// <summary>hexdump and od end with the length alone.</summary>
     private bool IsEndOfDump(ReadOnlySpan<byte> text, IChunkSink sink)
     {
-        if (_previous.Offset is null || text.Length is < 6 or > 8
-            || !long.TryParse(text, System.Globalization.NumberStyles.HexNumber, null, out long end))
+        if (
+            _previous.Offset is null
+            || text.Length is < 6 or > 8
+            || !long.TryParse(text, System.Globalization.NumberStyles.HexNumber, null, out long end)
+        )
         {
             return false;
         }
@@ -169,7 +182,8 @@ internal sealed class TextLogSource : LineSource
             return;
         }
 
-        _days += time.IsTimeOfDay && _hasTime && time.Time + (_days * Day) < _time - (Day / 2) && _days < 30_000 ? 1 : 0;
+        _days +=
+            time.IsTimeOfDay && _hasTime && time.Time + (_days * Day) < _time - (Day / 2) && _days < 30_000 ? 1 : 0;
         (_time, _hasTime) = (time.Time + (_days * Day), true);
     }
 
@@ -177,7 +191,14 @@ internal sealed class TextLogSource : LineSource
     {
         ReadOnlySpan<byte> bytes = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_held);
         isMbap &= bytes.Length <= Framing.Frame.MaxLength;
-        sink.OnChunk(new Chunk(bytes, Info.IsTimed ? _time : 0) { Direction = _heldDirection, IsMbap = isMbap, Channel = isMbap ? 1 : 0 });
+        sink.OnChunk(
+            new Chunk(bytes, Info.IsTimed ? _time : 0)
+            {
+                Direction = _heldDirection,
+                IsMbap = isMbap,
+                Channel = isMbap ? 1 : 0,
+            }
+        );
         _held.Clear();
     }
 }

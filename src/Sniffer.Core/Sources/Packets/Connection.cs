@@ -17,18 +17,28 @@ internal sealed class Connection
 
     // Side 0 sent the first packet that was seen.
     private readonly TcpStream[] _streams;
-    private readonly List<byte>[] _unfinished = [[], []];
+    private readonly List<byte>[] _unfinished =
+    [
+        [],
+        [],
+    ];
     private readonly List<(int Side, byte[] Bytes, long Time)> _undecided = [];
     private Mode? _mode;
     private int? _serverSide;
     private string? _server;
-    private int _unrecognised, _finishedSides;
+    private int _unrecognised,
+        _finishedSides;
 
     public Connection(Segment first, int channel, IChunkSink sink)
     {
         (First, _channel, _sink) = (first with { Payload = [] }, channel, sink);
         _streams = [new((bytes, gap) => Hear(0, bytes, gap)), new((bytes, gap) => Hear(1, bytes, gap))];
-        _serverSide = (first.From.Port == Mbap.Port, first.To.Port == Mbap.Port) switch { (true, false) => 0, (false, true) => 1, _ => null };
+        _serverSide = (first.From.Port == Mbap.Port, first.To.Port == Mbap.Port) switch
+        {
+            (true, false) => 0,
+            (false, true) => 1,
+            _ => null,
+        };
     }
 
     public Segment First { get; }
@@ -66,7 +76,10 @@ internal sealed class Connection
         }
 
         _streams[side].Take(segment);
-        _finishedSides |= segment.Resets ? 3 : segment.Finishes ? 1 << side : 0;
+        _finishedSides |=
+            segment.Resets ? 3
+            : segment.Finishes ? 1 << side
+            : 0;
         if (_finishedSides == 3)
         {
             Close(time);
@@ -96,10 +109,15 @@ internal sealed class Connection
 
     /// <summary>The roles in which a message obeys its function's length rule.</summary>
     private static (bool Asks, bool Answers) RolesOf(ReadOnlySpan<byte> message) =>
-        (new Message(message, Role.Request) is { IsWellFormed: true, IsException: false }, new Message(message, Role.Response).IsWellFormed);
+        (
+            new Message(message, Role.Request) is { IsWellFormed: true, IsException: false },
+            new Message(message, Role.Response).IsWellFormed
+        );
 
-    private static bool StartsMessage(ReadOnlySpan<byte> bytes) => Mbap.LengthOf(bytes) is > 0 and int length
-        && length <= bytes.Length && RolesOf(bytes[Frame.MbapHeader..length]) != default;
+    private static bool StartsMessage(ReadOnlySpan<byte> bytes) =>
+        Mbap.LengthOf(bytes) is > 0 and int length
+        && length <= bytes.Length
+        && RolesOf(bytes[Frame.MbapHeader..length]) != default;
 
     private void Hear(int side, byte[] bytes, bool afterGap)
     {
@@ -122,7 +140,10 @@ internal sealed class Connection
             return;
         }
 
-        _serverSide ??= First.Opens && First.Acknowledged is null ? 1 : First.From.Port < First.To.Port ? 0 : 1;
+        _serverSide ??=
+            First.Opens && First.Acknowledged is null ? 1
+            : First.From.Port < First.To.Port ? 0
+            : 1;
         _server = $"{(_serverSide == 0 ? First.From : First.To)}";
         _undecided.ForEach(held => Pass(held.Side, held.Bytes, held.Time, !First.IsTcp));
         _undecided.Clear();
@@ -134,12 +155,17 @@ internal sealed class Connection
         foreach (byte[] bytes in (byte[][])[latest, all])
         {
             (bool Asks, bool Answers) roles;
-            if (StartsMessage(bytes) || (IsOnModbusPort && Mbap.LengthOf(bytes) == bytes.Length && !Crc.Checks(bytes) && bytes.Length > 0))
+            if (
+                StartsMessage(bytes)
+                || (IsOnModbusPort && Mbap.LengthOf(bytes) == bytes.Length && !Crc.Checks(bytes) && bytes.Length > 0)
+            )
             {
                 (_mode, roles) = (Mode.Mbap, RolesOf(bytes.AsSpan(Frame.MbapHeader..Mbap.LengthOf(bytes))));
             }
-            else if (FrameSearch.Find(bytes.AsSpan(0, Math.Min(bytes.Length, MostUndecidedBytes))) is [var frame, ..] frames
-                && frames.Sum(found => found.Length) * 2 >= Math.Min(bytes.Length, MostUndecidedBytes))
+            else if (
+                FrameSearch.Find(bytes.AsSpan(0, Math.Min(bytes.Length, MostUndecidedBytes))) is [var frame, ..] frames
+                && frames.Sum(found => found.Length) * 2 >= Math.Min(bytes.Length, MostUndecidedBytes)
+            )
             {
                 (_mode, roles) = (Mode.Rtu, RolesOf(bytes.AsSpan(frame.Start, frame.Length - Crc.Length)));
             }
@@ -148,7 +174,10 @@ internal sealed class Connection
                 continue;
             }
 
-            _serverSide ??= roles.Asks == roles.Answers ? null : roles.Answers ? side : 1 - side;
+            _serverSide ??=
+                roles.Asks == roles.Answers ? null
+                : roles.Answers ? side
+                : 1 - side;
             return;
         }
     }
@@ -195,11 +224,14 @@ internal sealed class Connection
         _unfinished[side].RemoveRange(0, _unfinished[side].Count - rest.Length);
     }
 
-    private void Emit(int side, ReadOnlySpan<byte> bytes, long time) => _sink.OnChunk(new Chunk(bytes, time)
-    {
-        Channel = _channel,
-        Direction = side == _serverSide ? Role.Response : Role.Request,
-        IsMbap = _mode == Mode.Mbap,
-        Server = _server,
-    });
+    private void Emit(int side, ReadOnlySpan<byte> bytes, long time) =>
+        _sink.OnChunk(
+            new Chunk(bytes, time)
+            {
+                Channel = _channel,
+                Direction = side == _serverSide ? Role.Response : Role.Request,
+                IsMbap = _mode == Mode.Mbap,
+                Server = _server,
+            }
+        );
 }

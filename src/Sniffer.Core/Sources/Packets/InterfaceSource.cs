@@ -12,27 +12,43 @@ internal sealed class InterfaceSource : ISource
 
     public InterfaceSource(string source, SourceOptions options)
     {
-        Info = new SourceInfo(source, "network interface", Clock.Wall) { Medium = Medium.Network, IsLive = true, Settings = options.SettingsOver(null) };
+        Info = new SourceInfo(source, "network interface", Clock.Wall)
+        {
+            Medium = Medium.Network,
+            IsLive = true,
+            Settings = options.SettingsOver(null),
+        };
         try
         {
             _device = Find(source["net:".Length..]);
-            _device.Open(new DeviceConfiguration
-            {
-                Mode = _device.Name == "any" ? DeviceModes.None : DeviceModes.Promiscuous,
-                ReadTimeout = WaitMilliseconds,
-                BufferSize = 16 << 20,
-                Immediate = true,
-            });
+            _device.Open(
+                new DeviceConfiguration
+                {
+                    Mode = _device.Name == "any" ? DeviceModes.None : DeviceModes.Promiscuous,
+                    ReadTimeout = WaitMilliseconds,
+                    BufferSize = 16 << 20,
+                    Immediate = true,
+                }
+            );
         }
-        catch (Exception missing) when (missing is DllNotFoundException or TypeInitializationException or EntryPointNotFoundException)
+        catch (Exception missing)
+            when (missing is DllNotFoundException or TypeInitializationException or EntryPointNotFoundException)
         {
-            string remedy = OperatingSystem.IsWindows() ? "Npcap. Install it from npcap.com" : "libpcap. Install it (on Debian, libpcap0.8)";
-            throw new InputException($"{source}: live network capture needs {remedy}, or record with another tool and open the file.", missing);
+            string remedy = OperatingSystem.IsWindows()
+                ? "Npcap. Install it from npcap.com"
+                : "libpcap. Install it (on Debian, libpcap0.8)";
+            throw new InputException(
+                $"{source}: live network capture needs {remedy}, or record with another tool and open the file.",
+                missing
+            );
         }
         catch (PcapException failure)
         {
-            throw new InputException($"{source}: cannot capture: {failure.Message.TrimEnd('.')}. "
-                + "Capturing takes root, or the capability CAP_NET_RAW.", failure);
+            throw new InputException(
+                $"{source}: cannot capture: {failure.Message.TrimEnd('.')}. "
+                    + "Capturing takes root, or the capability CAP_NET_RAW.",
+                failure
+            );
         }
 
         if (!NetworkDecoder.Reads((int)_device.LinkType))
@@ -60,9 +76,10 @@ internal sealed class InterfaceSource : ISource
                 throw new InputException($"{Info.Name}: the interface went away.");
             }
 
-            long now = status == GetPacketStatus.PacketRead
-                ? (long)(packet.Header.Timeval.Value * Nanos.Second)
-                : Nanos.FromUtc(DateTime.UtcNow) - (WaitMilliseconds * Nanos.Millisecond);
+            long now =
+                status == GetPacketStatus.PacketRead
+                    ? (long)(packet.Header.Timeval.Value * Nanos.Second)
+                    : Nanos.FromUtc(DateTime.UtcNow) - (WaitMilliseconds * Nanos.Millisecond);
             if (status == GetPacketStatus.PacketRead)
             {
                 decoder.Take(link, packet.Data, now);
@@ -74,7 +91,9 @@ internal sealed class InterfaceSource : ISource
                 if ((_device.Statistics?.DroppedPackets ?? dropped) - dropped is > 0 and uint more)
                 {
                     dropped += more;
-                    sink.OnMark(new Mark(MarkKind.Overrun, now, $"{Info.Name} dropped {Wording.Count(more, "packet")}"));
+                    sink.OnMark(
+                        new Mark(MarkKind.Overrun, now, $"{Info.Name} dropped {Wording.Count(more, "packet")}")
+                    );
                 }
             }
         }
@@ -88,7 +107,9 @@ internal sealed class InterfaceSource : ISource
     {
         LibPcapLiveDeviceList devices = LibPcapLiveDeviceList.Instance;
         return devices.FirstOrDefault(device => device.Name == name || device.Interface?.FriendlyName == name)
-            ?? throw new InputException($"net:{name}: no such interface."
-                + Wording.Suggest(name, devices.Select(device => device.Interface?.FriendlyName ?? device.Name)));
+            ?? throw new InputException(
+                $"net:{name}: no such interface."
+                    + Wording.Suggest(name, devices.Select(device => device.Interface?.FriendlyName ?? device.Name))
+            );
     }
 }

@@ -7,7 +7,11 @@ namespace Sniffer.Sources.Packets;
 /// <summary>Sorts TCP and UDP packets into connections, on whatever port.</summary>
 internal sealed class NetworkDecoder(IChunkSink sink)
 {
-    private const int Loopback = 0, Ethernet = 1, OpenBsdLoopback = 108, Cooked = 113, Cooked2 = 276;
+    private const int Loopback = 0,
+        Ethernet = 1,
+        OpenBsdLoopback = 108,
+        Cooked = 113,
+        Cooked2 = 276;
     private const int MostConnections = 4096;
 
     /// <summary>Below this are the channels of a file's serial interfaces.</summary>
@@ -54,10 +58,23 @@ internal sealed class NetworkDecoder(IChunkSink sink)
         {
             length = Framing.Mbap.LengthOf(messages);
             length = Math.Min(messages.Length, length > 0 ? length : Limits.MaxFrame);
-            bool asks = length < 8 || new Message(messages[Framing.Frame.MbapHeader..length], Role.Request) is { IsException: false } request
-                && (request.IsWellFormed || request.Function is null);
-            Role role = direction != Role.Unknown ? direction : asks ? Role.Request : Role.Response;
-            sink.OnChunk(new Chunk(messages[..length], time) { Channel = FirstChannel, IsMbap = true, Direction = role });
+            bool asks =
+                length < 8
+                || new Message(messages[Framing.Frame.MbapHeader..length], Role.Request)
+                    is { IsException: false } request
+                    && (request.IsWellFormed || request.Function is null);
+            Role role =
+                direction != Role.Unknown ? direction
+                : asks ? Role.Request
+                : Role.Response;
+            sink.OnChunk(
+                new Chunk(messages[..length], time)
+                {
+                    Channel = FirstChannel,
+                    IsMbap = true,
+                    Direction = role,
+                }
+            );
         }
     }
 
@@ -71,12 +88,24 @@ internal sealed class NetworkDecoder(IChunkSink sink)
 
     private static Segment? Parse(int link, ReadOnlySpan<byte> data)
     {
-        int header = link switch { Loopback or OpenBsdLoopback => 4, Cooked => 16, Cooked2 => 20, _ => 0 };
+        int header = link switch
+        {
+            Loopback or OpenBsdLoopback => 4,
+            Cooked => 16,
+            Cooked2 => 20,
+            _ => 0,
+        };
         try
         {
-            var packet = PacketDotNet.Packet.ParsePacket(link == Ethernet ? LinkLayers.Ethernet : LinkLayers.Raw, data[header..].ToArray());
-            if (packet.Extract<IPPacket>() is not { } ip || ip is IPv4Packet { FragmentOffset: > 0 }
-                || ip.PayloadPacket is not TransportPacket transport)
+            var packet = PacketDotNet.Packet.ParsePacket(
+                link == Ethernet ? LinkLayers.Ethernet : LinkLayers.Raw,
+                data[header..].ToArray()
+            );
+            if (
+                packet.Extract<IPPacket>() is not { } ip
+                || ip is IPv4Packet { FragmentOffset: > 0 }
+                || ip.PayloadPacket is not TransportPacket transport
+            )
             {
                 return null;
             }
@@ -84,16 +113,19 @@ internal sealed class NetworkDecoder(IChunkSink sink)
             var segment = new Segment(
                 new IPEndPoint(ip.SourceAddress, transport.SourcePort),
                 new IPEndPoint(ip.DestinationAddress, transport.DestinationPort),
-                transport.Bytes[transport.HeaderData.Length..]);
-            return transport is not TcpPacket tcp ? segment : segment with
-            {
-                IsTcp = true,
-                Sequence = tcp.SequenceNumber,
-                Acknowledged = tcp.Acknowledgment ? tcp.AcknowledgmentNumber : null,
-                Opens = tcp.Synchronize,
-                Finishes = tcp.Finished,
-                Resets = tcp.Reset,
-            };
+                transport.Bytes[transport.HeaderData.Length..]
+            );
+            return transport is not TcpPacket tcp
+                ? segment
+                : segment with
+                {
+                    IsTcp = true,
+                    Sequence = tcp.SequenceNumber,
+                    Acknowledged = tcp.Acknowledgment ? tcp.AcknowledgmentNumber : null,
+                    Opens = tcp.Synchronize,
+                    Finishes = tcp.Finished,
+                    Resets = tcp.Reset,
+                };
         }
         catch (Exception malformed) when (malformed is not OutOfMemoryException)
         {
@@ -106,8 +138,12 @@ internal sealed class NetworkDecoder(IChunkSink sink)
     {
         if (_connections.Count == MostConnections)
         {
-            foreach (Connection stale in _connections.Values.OrderBy(open => (open.IsModbus && !open.IsClosed, open.LastHeard))
-                .Take(MostConnections / 2).ToArray())
+            foreach (
+                Connection stale in _connections
+                    .Values.OrderBy(open => (open.IsModbus && !open.IsClosed, open.LastHeard))
+                    .Take(MostConnections / 2)
+                    .ToArray()
+            )
             {
                 Close(stale);
             }

@@ -110,5 +110,7 @@ internal abstract class PacketReader(Input input, Action<string> say)
     }
 
     protected InputException TooLarge(uint length) =>
-        Input.Error($"a block claims {length} bytes, over the limit of {LargestBlock >> 20} MB. The file is damaged here.");
+        Input.Error(
+            $"a block claims {length} bytes, over the limit of {LargestBlock >> 20} MB. The file is damaged here."
+        );
 }

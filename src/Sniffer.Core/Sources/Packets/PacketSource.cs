@@ -7,7 +7,9 @@ namespace Sniffer.Sources.Packets;
 /// <summary>A pcap or pcapng file, or several as one capture. Its packets are framed again, whoever cut them.</summary>
 internal sealed class PacketSource : FileSource
 {
-    private const int FirstUserLink = 147, LastUserLink = 162, RtacLink = 250;
+    private const int FirstUserLink = 147,
+        LastUserLink = 162,
+        RtacLink = 250;
 
     private readonly string[] _morePaths;
     private readonly SortedSet<int> _unknownLinks = [];
@@ -17,7 +19,9 @@ internal sealed class PacketSource : FileSource
     private NetworkDecoder _network = null!;
     private HeldPacket? _first;
     private int _filesDone;
-    private long _time, _packets, _serialPackets;
+    private long _time,
+        _packets,
+        _serialPackets;
 
     public PacketSource(Input input, string[] morePaths, SourceOptions options)
         : base(input, options)
@@ -25,12 +29,23 @@ internal sealed class PacketSource : FileSource
         (_morePaths, _reader) = (morePaths, PacketReader.Open(input, options.Say));
         if (_reader.TryRead(out Packet first))
         {
-            _first = new HeldPacket(first.Link, first.Time, first.Data.ToArray(), first.Options.ToArray(), first.IsStatistics);
+            _first = new HeldPacket(
+                first.Link,
+                first.Time,
+                first.Data.ToArray(),
+                first.Options.ToArray(),
+                first.IsStatistics
+            );
         }
 
         string files = morePaths.Length > 0 ? $" in {morePaths.Length + 1} files" : "";
         Info = _reader.Links.FirstOrDefault()?.Recorded is { } recorded
-            ? recorded with { Description = recorded.Description + files, Settings = options.SettingsOver(recorded.Settings), IsLive = input.IsPipe }
+            ? recorded with
+            {
+                Description = recorded.Description + files,
+                Settings = options.SettingsOver(recorded.Settings),
+                IsLive = input.IsPipe,
+            }
             : DescribeForeign(files);
     }
 
@@ -46,7 +61,17 @@ internal sealed class PacketSource : FileSource
         {
             if (_first is { } first)
             {
-                Take(new Packet { Link = first.Link, Time = first.Time, Data = first.Data, Options = first.Options, IsStatistics = first.IsStatistics }, sink);
+                Take(
+                    new Packet
+                    {
+                        Link = first.Link,
+                        Time = first.Time,
+                        Data = first.Data,
+                        Options = first.Options,
+                        IsStatistics = first.IsStatistics,
+                    },
+                    sink
+                );
             }
 
             for (bool more = _first is not null; !stop.IsCancellationRequested && (more || OpenNext());)
@@ -66,13 +91,14 @@ internal sealed class PacketSource : FileSource
         Conclude(stop.IsCancellationRequested);
     }
 
-    private static string Kind(int link) => link switch
-    {
-        >= FirstUserLink and <= LastUserLink => $"serial bytes (link type {link})",
-        RtacLink => "RTAC serial",
-        Blocks.ExportedPdu => "exported PDUs",
-        _ => NetworkDecoder.Reads(link) ? "network traffic" : $"link type {link}",
-    };
+    private static string Kind(int link) =>
+        link switch
+        {
+            >= FirstUserLink and <= LastUserLink => $"serial bytes (link type {link})",
+            RtacLink => "RTAC serial",
+            Blocks.ExportedPdu => "exported PDUs",
+            _ => NetworkDecoder.Reads(link) ? "network traffic" : $"link type {link}",
+        };
 
     private SourceInfo DescribeForeign(string files)
     {
@@ -80,7 +106,10 @@ internal sealed class PacketSource : FileSource
 
         // A file that was made from a log counts from 1970 itself.
         const long Year1980 = 315_532_800 * Nanos.Second;
-        Clock clock = _first is { Time: null } ? Clock.None : _first?.Time < Year1980 ? Clock.Relative : Clock.Wall;
+        Clock clock =
+            _first is { Time: null } ? Clock.None
+            : _first?.Time < Year1980 ? Clock.Relative
+            : Clock.Wall;
         return Describe(_reader.Format + kinds + files, clock) with
         {
             Medium = _reader.Links.All(link => NetworkDecoder.Reads(link.Type)) ? Medium.Network : Medium.Relayed,
@@ -110,7 +139,11 @@ internal sealed class PacketSource : FileSource
         ReadOnlySpan<byte> ours = [];
         Role direction = Role.Unknown;
         string comment = "";
-        for (ReadOnlySpan<byte> options = packet.Options; _reader.TryTakeOption(ref options, out int code, out ReadOnlySpan<byte> value);)
+        for (
+            ReadOnlySpan<byte> options = packet.Options;
+            _reader.TryTakeOption(ref options, out int code, out ReadOnlySpan<byte> value);
+
+        )
         {
             if (code == Blocks.Custom && value.Length > 4 && _reader.Read32(value) == Blocks.Enterprise)
             {
@@ -118,7 +151,12 @@ internal sealed class PacketSource : FileSource
             }
             else if (code == Blocks.Flags && value.Length == 4)
             {
-                direction = (_reader.Read32(value) & 3) switch { Blocks.Outbound => Role.Request, Blocks.Inbound => Role.Response, _ => Role.Unknown };
+                direction = (_reader.Read32(value) & 3) switch
+                {
+                    Blocks.Outbound => Role.Request,
+                    Blocks.Inbound => Role.Response,
+                    _ => Role.Unknown,
+                };
             }
             else if (code == Blocks.Comment)
             {
@@ -142,9 +180,12 @@ internal sealed class PacketSource : FileSource
 
     private void TakeComment(string comment)
     {
-        if (comment.Length > 0 && !_marksSincePacket.Contains(comment)
+        if (
+            comment.Length > 0
+            && !_marksSincePacket.Contains(comment)
             && !comment.StartsWith(PcapngWriter.ValuesPrefix, StringComparison.Ordinal)
-            && !comment.StartsWith(PcapngWriter.FindingPrefix, StringComparison.Ordinal))
+            && !comment.StartsWith(PcapngWriter.FindingPrefix, StringComparison.Ordinal)
+        )
         {
             _replay.Add(new Mark(MarkKind.Note, _time, comment));
         }
@@ -152,7 +193,8 @@ internal sealed class PacketSource : FileSource
 
     private void TakeData(in Packet packet, ReadOnlySpan<byte> ours, Role direction, IChunkSink sink)
     {
-        int link = packet.Link.Type, channel = packet.Link.Index;
+        int link = packet.Link.Type,
+            channel = packet.Link.Index;
         if (link == Blocks.ExportedPdu)
         {
             var pdu = ExportedPdu.Read(packet.Data);
@@ -199,7 +241,12 @@ internal sealed class PacketSource : FileSource
 
         if (data.Length > Header)
         {
-            Role direction = kind switch { 1 or 3 => Role.Request, 2 or 4 => Role.Response, _ => Role.Unknown };
+            Role direction = kind switch
+            {
+                1 or 3 => Role.Request,
+                2 or 4 => Role.Response,
+                _ => Role.Unknown,
+            };
             TakeSerial(new Chunk(data[Header..], _time) { Channel = channel, Direction = direction }, sink);
         }
     }
@@ -213,7 +260,8 @@ internal sealed class PacketSource : FileSource
 
     private void Conclude(bool wasStopped)
     {
-        string unknown = _unknownLinks.Count > 0 ? $" Link type {Wording.List(_unknownLinks, "and")} cannot be read." : "";
+        string unknown =
+            _unknownLinks.Count > 0 ? $" Link type {Wording.List(_unknownLinks, "and")} cannot be read." : "";
         if (_packets > 0 && _serialPackets == 0 && !_network.HasFoundModbus && !wasStopped)
         {
             throw new InputException($"{Info.Name}: no Modbus in its {Wording.Count(_packets, "packet")}.{unknown}");

@@ -12,14 +12,19 @@ namespace Sniffer.Sources.Packets;
 /// </summary>
 internal sealed class PcapReader(Input input, Action<string> say) : PacketReader(input, say)
 {
-    private const uint Microseconds = 0xA1B2C3D4, Nanoseconds = 0xA1B23C4D;
-    private const int FileHeader = 24, PacketHeader = 16;
+    private const uint Microseconds = 0xA1B2C3D4,
+        Nanoseconds = 0xA1B23C4D;
+    private const int FileHeader = 24,
+        PacketHeader = 16;
 
     public override string Format => "pcap";
 
-    public static bool Starts(ReadOnlySpan<byte> sample) => sample.Length >= 4
-        && (BinaryPrimitives.ReadUInt32LittleEndian(sample) is Microseconds or Nanoseconds
-            || BinaryPrimitives.ReadUInt32BigEndian(sample) is Microseconds or Nanoseconds);
+    public static bool Starts(ReadOnlySpan<byte> sample) =>
+        sample.Length >= 4
+        && (
+            BinaryPrimitives.ReadUInt32LittleEndian(sample) is Microseconds or Nanoseconds
+            || BinaryPrimitives.ReadUInt32BigEndian(sample) is Microseconds or Nanoseconds
+        );
 
     public override bool TryRead(out Packet packet)
     {
@@ -50,7 +55,12 @@ internal sealed class PcapReader(Input input, Action<string> say) : PacketReader
         }
 
         IsBigEndian = header[0] == 0xA1;
-        Links.Add(new Link(0, (ushort)Read32(header[20..])) { TicksPerSecond = Read32(header) == Nanoseconds ? Nanos.Second : 1_000_000 });
+        Links.Add(
+            new Link(0, (ushort)Read32(header[20..]))
+            {
+                TicksPerSecond = Read32(header) == Nanoseconds ? Nanos.Second : 1_000_000,
+            }
+        );
         Held = FileHeader;
         return true;
     }

@@ -7,14 +7,16 @@ namespace Sniffer.Sources.Packets;
 /// <summary>pcapng, with any number of sections and interfaces. <see cref="Blocks"/> has the layout.</summary>
 internal sealed class PcapngReader(Input input, Action<string> say) : PacketReader(input, say)
 {
-    private const int SmallestBlock = 12, MostLinks = 4096;
+    private const int SmallestBlock = 12,
+        MostLinks = 4096;
 
     public override string Format => "pcapng";
 
     /// <summary>Also true of a file that is cut within its first block.</summary>
-    public static bool Starts(ReadOnlySpan<byte> sample) => sample.Length < SmallestBlock
-        ? !sample.IsEmpty && "\n\r\r\n"u8.StartsWith(sample[..Math.Min(4, sample.Length)]) && sample.Length > 1
-        : sample.StartsWith("\n\r\r\n"u8) && sample[8..12] is [0x4D, 0x3C, 0x2B, 0x1A] or [0x1A, 0x2B, 0x3C, 0x4D];
+    public static bool Starts(ReadOnlySpan<byte> sample) =>
+        sample.Length < SmallestBlock
+            ? !sample.IsEmpty && "\n\r\r\n"u8.StartsWith(sample[..Math.Min(4, sample.Length)]) && sample.Length > 1
+            : sample.StartsWith("\n\r\r\n"u8) && sample[8..12] is [0x4D, 0x3C, 0x2B, 0x1A] or [0x1A, 0x2B, 0x3C, 0x4D];
 
     public override bool TryRead(out Packet packet)
     {
@@ -26,7 +28,10 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
                 case Blocks.Packet or Blocks.OldPacket:
                     Stamp(ref packet, body, 20, type == Blocks.OldPacket);
                     uint length = Read32(body[12..]);
-                    packet.Data = length <= body.Length - 20 ? body.Slice(20, (int)length) : throw Damaged("a packet is longer than its block");
+                    packet.Data =
+                        length <= body.Length - 20
+                            ? body.Slice(20, (int)length)
+                            : throw Damaged("a packet is longer than its block");
                     packet.Options = body[(20 + Blocks.Padded((int)length))..];
                     return true;
                 case Blocks.SimplePacket when body.Length >= 4:
@@ -39,7 +44,11 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
                     packet.IsStatistics = true;
                     return true;
                 case Blocks.Interface:
-                    Links.Add(Links.Count < MostLinks ? ReadLink(body) : throw Input.Error($"over the limit of {MostLinks} interfaces."));
+                    Links.Add(
+                        Links.Count < MostLinks
+                            ? ReadLink(body)
+                            : throw Input.Error($"over the limit of {MostLinks} interfaces.")
+                    );
                     break;
                 case Blocks.Section:
                     Links.Clear();
@@ -68,7 +77,8 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
         if (length is < SmallestBlock or > LargestBlock || length % 4 != 0)
         {
             // After a power cut, a file's last pages may read as zeros.
-            return type == 0 && length == 0 ? Cut()
+            return type == 0 && length == 0
+                ? Cut()
                 : throw (length > LargestBlock ? TooLarge(length) : Damaged($"a block claims {length} bytes"));
         }
 
@@ -90,24 +100,37 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
 
     private void Stamp(ref Packet packet, ReadOnlySpan<byte> body, int header, bool shortIndex)
     {
-        packet.Link = body.Length >= header ? LinkAt(shortIndex ? Read16(body) : Read32(body)) : throw Damaged("a block is too short");
+        packet.Link =
+            body.Length >= header
+                ? LinkAt(shortIndex ? Read16(body) : Read32(body))
+                : throw Damaged("a block is too short");
         packet.Time = packet.Link.ToNanos(((ulong)Read32(body[4..]) << 32) | Read32(body[8..]));
     }
 
-    private Link LinkAt(uint index) => index < Links.Count ? Links[(int)index] : throw Damaged($"interface {index} was never described");
+    private Link LinkAt(uint index) =>
+        index < Links.Count ? Links[(int)index] : throw Damaged($"interface {index} was never described");
 
     private Link ReadLink(ReadOnlySpan<byte> body)
     {
         var link = new Link(Links.Count, body.Length >= 8 ? Read16(body) : throw Damaged("a block is too short"));
-        for (ReadOnlySpan<byte> options = body[8..]; TryTakeOption(ref options, out int code, out ReadOnlySpan<byte> value);)
+        for (
+            ReadOnlySpan<byte> options = body[8..];
+            TryTakeOption(ref options, out int code, out ReadOnlySpan<byte> value);
+
+        )
         {
             link = (code, value.Length) switch
             {
-                (Blocks.Comment, _) => link with { Recorded = link.Recorded ?? RecordingHeader.Read(Text(value), Input.Name) },
+                (Blocks.Comment, _) => link with
+                {
+                    Recorded = link.Recorded ?? RecordingHeader.Read(Text(value), Input.Name),
+                },
                 (Blocks.TimeResolution, 1) => link with { TicksPerSecond = Resolution(value[0]) },
                 (Blocks.TimeOffset, 8) => link with
                 {
-                    OffsetSeconds = IsBigEndian ? BinaryPrimitives.ReadInt64BigEndian(value) : BinaryPrimitives.ReadInt64LittleEndian(value),
+                    OffsetSeconds = IsBigEndian
+                        ? BinaryPrimitives.ReadInt64BigEndian(value)
+                        : BinaryPrimitives.ReadInt64LittleEndian(value),
                 },
                 _ => link,
             };
@@ -117,12 +140,13 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
     }
 
     /// <summary>A power of ten, or with the top bit set, of two.</summary>
-    private long Resolution(byte code) => code switch
-    {
-        <= 18 => (long)Math.Round(Math.Pow(10, code)),
-        >= 0x80 and <= 0x80 + 62 => 1L << (code - 0x80),
-        _ => throw Damaged($"time resolution {code} is out of range"),
-    };
+    private long Resolution(byte code) =>
+        code switch
+        {
+            <= 18 => (long)Math.Round(Math.Pow(10, code)),
+            >= 0x80 and <= 0x80 + 62 => 1L << (code - 0x80),
+            _ => throw Damaged($"time resolution {code} is out of range"),
+        };
 
     private InputException Damaged(string cause) => Input.Error($"{cause}. The file is damaged here.");
 }

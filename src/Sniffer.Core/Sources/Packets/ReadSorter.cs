@@ -8,15 +8,24 @@ internal sealed class ReadSorter(IChunkSink sink)
     /// <summary>The longest frame at 1200 baud, and the framer's patience after it.</summary>
     private const long Overlap = 4 * Nanos.Second;
 
-    private const int MostHeld = 1 << 16, MostBytes = 16 << 20;
+    private const int MostHeld = 1 << 16,
+        MostBytes = 16 << 20;
 
     private readonly PriorityQueue<Held, (long Time, long Order)> _held = new();
-    private long _added, _bytes;
+    private long _added,
+        _bytes;
 
     public void Add(in Chunk chunk)
     {
         _bytes += chunk.Bytes.Length;
-        var read = new Held(chunk.Bytes.ToArray(), chunk.Errors.ToArray(), chunk.Channel, chunk.Direction, chunk.IsMbap, chunk.Server);
+        var read = new Held(
+            chunk.Bytes.ToArray(),
+            chunk.Errors.ToArray(),
+            chunk.Channel,
+            chunk.Direction,
+            chunk.IsMbap,
+            chunk.Server
+        );
         _held.Enqueue(read, (chunk.Time, _added++));
     }
 
@@ -36,8 +45,11 @@ internal sealed class ReadSorter(IChunkSink sink)
     /// <param name="reached">The time of the latest record.</param>
     public void Release(long reached)
     {
-        while (_held.Count > 0 && _held.TryPeek(out Held? next, out (long Time, long) at)
-            && (at.Time < reached - Overlap || _held.Count > MostHeld || _bytes > MostBytes))
+        while (
+            _held.Count > 0
+            && _held.TryPeek(out Held? next, out (long Time, long) at)
+            && (at.Time < reached - Overlap || _held.Count > MostHeld || _bytes > MostBytes)
+        )
         {
             _held.Dequeue();
             _bytes -= next.Mark?.Text.Length ?? next.Bytes.Length;
@@ -47,18 +59,27 @@ internal sealed class ReadSorter(IChunkSink sink)
                 continue;
             }
 
-            sink.OnChunk(new Chunk(next.Bytes, at.Time)
-            {
-                Errors = next.Errors,
-                Channel = next.Channel,
-                Direction = next.Direction,
-                IsMbap = next.IsMbap,
-                Server = next.Server,
-            });
+            sink.OnChunk(
+                new Chunk(next.Bytes, at.Time)
+                {
+                    Errors = next.Errors,
+                    Channel = next.Channel,
+                    Direction = next.Direction,
+                    IsMbap = next.IsMbap,
+                    Server = next.Server,
+                }
+            );
         }
     }
 
-    private sealed record Held(byte[] Bytes, LineError[] Errors, int Channel, Role Direction, bool IsMbap, string? Server)
+    private sealed record Held(
+        byte[] Bytes,
+        LineError[] Errors,
+        int Channel,
+        Role Direction,
+        bool IsMbap,
+        string? Server
+    )
     {
         public Mark? Mark { get; init; }
     }

@@ -13,7 +13,8 @@ namespace Sniffer.Sources.Packets;
 /// </summary>
 internal sealed class Replay(IChunkSink sink, SourceInfo source)
 {
-    private const int LongestRead = 1 << 20, MostChannels = 1024;
+    private const int LongestRead = 1 << 20,
+        MostChannels = 1024;
 
     private readonly List<ReadPiece> _pieces = [];
     private readonly Dictionary<int, Line> _lines = [];
@@ -45,7 +46,12 @@ internal sealed class Replay(IChunkSink sink, SourceInfo source)
         foreach (ReadPiece piece in CollectionsMarshal.AsSpan(_pieces))
         {
             ReadOnlySpan<LineError> errors = record.Errors.IsEmpty ? [] : record.Errors.Slice(at, piece.Length);
-            Add(line, piece.Direction == Role.Unknown ? piece with { Direction = hint } : piece, record.Bytes.Slice(at, piece.Length), errors);
+            Add(
+                line,
+                piece.Direction == Role.Unknown ? piece with { Direction = hint } : piece,
+                record.Bytes.Slice(at, piece.Length),
+                errors
+            );
             at += piece.Length;
         }
 
@@ -90,7 +96,10 @@ internal sealed class Replay(IChunkSink sink, SourceInfo source)
             }
 
             _sorts |= _lines.Count > 0 && source.IsTimed && !record.IsMbap;
-            _lines.Add(record.Channel, _last = new Line(record.Channel, record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server)));
+            _lines.Add(
+                record.Channel,
+                _last = new Line(record.Channel, record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server))
+            );
         }
 
         return _last;
@@ -124,7 +133,8 @@ internal sealed class Replay(IChunkSink sink, SourceInfo source)
             line.Errors.Put(new byte[line.Bytes.Length - line.Errors.Length]);
         }
 
-        Span<byte> bytes = line.Bytes.Written, errors = line.Errors.Written;
+        Span<byte> bytes = line.Bytes.Written,
+            errors = line.Errors.Written;
         line.Bytes.Length = line.Errors.Length = 0;
         Pass(line, line.Head, bytes, MemoryMarshal.Cast<byte, LineError>(errors));
     }

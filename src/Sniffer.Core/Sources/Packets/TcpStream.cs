@@ -66,7 +66,11 @@ internal sealed class TcpStream(Action<byte[], bool> deliver)
 
     private void Release(uint skipTo)
     {
-        while (_early.Count > 0 && Earliest() is var (sequence, bytes) && ((int)(sequence - _next!.Value) <= 0 || (int)(sequence - skipTo) <= 0))
+        while (
+            _early.Count > 0
+            && Earliest() is var (sequence, bytes)
+            && ((int)(sequence - _next!.Value) <= 0 || (int)(sequence - skipTo) <= 0)
+        )
         {
             _early.Remove((sequence, bytes));
             long seen = -(long)(int)(sequence - _next.Value);

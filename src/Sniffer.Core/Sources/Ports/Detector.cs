@@ -11,8 +11,24 @@ internal sealed class Detector
     /// <summary>The commonest first.</summary>
     public static readonly int[] Rates =
     [
-        19200, 9600, 38400, 115200, 57600, 4800, 2400, 1200, 230400, 460800, 921600,
-        76800, 14400, 28800, 56000, 128000, 250000, 500000,
+        19200,
+        9600,
+        38400,
+        115200,
+        57600,
+        4800,
+        2400,
+        1200,
+        230400,
+        460800,
+        921600,
+        76800,
+        14400,
+        28800,
+        56000,
+        128000,
+        250000,
+        500000,
     ];
 
     private const long Dwell = 120 * Nanos.Millisecond;
@@ -27,7 +43,11 @@ internal sealed class Detector
     private readonly List<Trial> _working = [];
     private Queue<LineSettings>? _rivals;
     private Trial? _trial;
-    private int _step, _bytes, _bursts, _lowEndings, _channel = -1;
+    private int _step,
+        _bytes,
+        _bursts,
+        _lowEndings,
+        _channel = -1;
     private long _started;
     private bool _sawErrors;
     private DetectionResult? _complained;
@@ -38,8 +58,12 @@ internal sealed class Detector
     {
         (_given, _thorough) = (given, thorough);
         Parity[] parities = given.Parity is { } parity ? [parity] : [Parity.Even, Parity.None];
-        _sweep = [.. (given.Baud is { } baud ? [baud] : Rates)
-            .SelectMany(rate => parities.Select(tried => new LineSettings(rate, tried, given.StopBits ?? 1)))];
+        _sweep =
+        [
+            .. (given.Baud is { } baud ? [baud] : Rates).SelectMany(rate =>
+                parities.Select(tried => new LineSettings(rate, tried, given.StopBits ?? 1))
+            ),
+        ];
         Trying = _sweep[0];
     }
 
@@ -60,15 +84,22 @@ internal sealed class Detector
             if (Best is not { } best)
             {
                 bool restsLow = _bursts >= 6 && _lowEndings * 10 >= _bursts * 7;
-                return new(bytes == 0 ? DetectionResult.Silent : restsLow ? DetectionResult.Swapped : DetectionResult.NoFrames, bytes);
+                return new(
+                    bytes == 0 ? DetectionResult.Silent
+                        : restsLow ? DetectionResult.Swapped
+                        : DetectionResult.NoFrames,
+                    bytes
+                );
             }
 
             LineSettings[] others =
             [
-                .. _working.Where(trial => trial != best && trial.IsClean == best.IsClean && ReadsAsMuch(trial, best))
+                .. _working
+                    .Where(trial => trial != best && trial.IsClean == best.IsClean && ReadsAsMuch(trial, best))
                     .Select(trial => trial.Settings),
-                .. IsDone || _trial is null || _trial.Settings == best.Settings ? [] : _rivals!.Prepend(_trial.Settings)
-                    .Where(untried => untried.Baud == best.Settings.Baud),
+                .. IsDone || _trial is null || _trial.Settings == best.Settings
+                    ? []
+                    : _rivals!.Prepend(_trial.Settings).Where(untried => untried.Baud == best.Settings.Baud),
             ];
             return new Detection(others.Length > 0 ? DetectionResult.Ambiguous : DetectionResult.Found, bytes)
             {
@@ -79,8 +110,11 @@ internal sealed class Detector
         }
     }
 
-    private Trial? Best => _working.Where(trial => _working.All(other => ReadsAsMuch(trial, other)))
-        .OrderByDescending(trial => trial.IsClean).FirstOrDefault();
+    private Trial? Best =>
+        _working
+            .Where(trial => _working.All(other => ReadsAsMuch(trial, other)))
+            .OrderByDescending(trial => trial.IsClean)
+            .FirstOrDefault();
 
     public void Hear(in Chunk chunk)
     {
@@ -110,7 +144,8 @@ internal sealed class Detector
         Conclude(trial);
         for (int refused = 0; refused < _sweep.Length; refused++)
         {
-            LineSettings next = _rivals is null ? _sweep[++_step % _sweep.Length]
+            LineSettings next =
+                _rivals is null ? _sweep[++_step % _sweep.Length]
                 : _rivals.TryDequeue(out LineSettings rival) ? rival
                 : Finish();
             if (next == Trying || tune(next))
@@ -125,7 +160,10 @@ internal sealed class Detector
     public string? TakeComplaint(long now)
     {
         Detection verdict = Verdict;
-        bool due = verdict.Result == DetectionResult.Silent ? now - _started > 5 * Nanos.Second : HasSwept && verdict.Settings is null;
+        bool due =
+            verdict.Result == DetectionResult.Silent
+                ? now - _started > 5 * Nanos.Second
+                : HasSwept && verdict.Settings is null;
         if (!due || _complained >= verdict.Result)
         {
             return null;
@@ -137,7 +175,8 @@ internal sealed class Detector
 
     /// <summary>Wrong parity lets a frame through now and then, where it happens to leave the receiver in step.</summary>
     private static bool ReadsAsMuch(Trial trial, Trial other) =>
-        trial.IsClean || (!other.IsClean && trial.FrameBytes * 2L * other.Bytes >= other.FrameBytes * (long)trial.Bytes);
+        trial.IsClean
+        || (!other.IsClean && trial.FrameBytes * 2L * other.Bytes >= other.FrameBytes * (long)trial.Bytes);
 
     private Trial Begin(long now)
     {
@@ -154,12 +193,24 @@ internal sealed class Detector
         }
 
         // Each sweep listens twice as long as the one before, for buses with long frames.
-        long dwell = Math.Max(Dwell, DwellCharacters * trial.Settings.CharacterTime) << Math.Min(_step / _sweep.Length, 3);
-        bool promising = trial.Frames > 0 || (_rivals is not null && trial.Settings.Baud == _working[0].Settings.Baud)
+        long dwell =
+            Math.Max(Dwell, DwellCharacters * trial.Settings.CharacterTime) << Math.Min(_step / _sweep.Length, 3);
+        bool promising =
+            trial.Frames > 0
+            || (_rivals is not null && trial.Settings.Baud == _working[0].Settings.Baud)
             || (trial.Errors == 0 && _working.Count == 0 && _sawErrors);
         dwell = promising ? Math.Max(2 * dwell, (Limits.MaxFrame + 40) * trial.Settings.CharacterTime) : dwell;
         int garbage = trial.Bytes - trial.FrameBytes;
-        return garbage > 2 * Limits.MaxFrame || (now - first > dwell && garbage >= (trial.Frames > 0 ? 24 : _bytes > 0 ? 1 : 6));
+        return garbage > 2 * Limits.MaxFrame
+            || (
+                now - first > dwell
+                && garbage
+                    >= (
+                        trial.Frames > 0 ? 24
+                        : _bytes > 0 ? 1
+                        : 6
+                    )
+            );
     }
 
     private void Conclude(Trial trial)
@@ -188,8 +239,11 @@ internal sealed class Detector
 
     private IEnumerable<LineSettings> RivalsOf(LineSettings found)
     {
-        IEnumerable<LineSettings> parities = (_given.Parity is null ? [Parity.Even, Parity.Odd, Parity.None] : Array.Empty<Parity>())
-            .Where(parity => parity != found.Parity).Select(parity => found with { Parity = parity });
+        IEnumerable<LineSettings> parities = (
+            _given.Parity is null ? [Parity.Even, Parity.Odd, Parity.None] : Array.Empty<Parity>()
+        )
+            .Where(parity => parity != found.Parity)
+            .Select(parity => found with { Parity = parity });
         return _thorough && _given.Baud is null
             ? parities.Append(found with { Baud = found.Baud == 38400 ? 115200 : 38400 })
             : parities;

@@ -32,7 +32,10 @@ internal sealed class ErrorMarks
             }
 
             bytes[count] = value;
-            errors[count++] = _held < 2 ? LineError.None : value == 0 ? Marked | LineError.Break : Marked;
+            errors[count++] =
+                _held < 2 ? LineError.None
+                : value == 0 ? Marked | LineError.Break
+                : Marked;
             _held = 0;
         }
 

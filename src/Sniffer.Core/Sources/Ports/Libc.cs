@@ -10,8 +10,16 @@ namespace Sniffer.Sources.Ports;
 /// </summary>
 internal static unsafe partial class Libc
 {
-    public const int ReadOnly = 0, NoControllingTerminal = 0x100, NonBlocking = 0x800, CloseOnExec = 0x80000;
-    public const int NotPermitted = 1, NoEntry = 2, Interrupted = 4, WouldBlock = 11, Denied = 13, Busy = 16;
+    public const int ReadOnly = 0,
+        NoControllingTerminal = 0x100,
+        NonBlocking = 0x800,
+        CloseOnExec = 0x80000;
+    public const int NotPermitted = 1,
+        NoEntry = 2,
+        Interrupted = 4,
+        WouldBlock = 11,
+        Denied = 13,
+        Busy = 16;
     public const int NotATerminal = 25;
 
     private const string Library = "libc";
@@ -74,17 +82,22 @@ internal static unsafe partial class Libc
     public struct PollEntry
     {
         public int File;
-        public short Wanted, Happened;
+        public short Wanted,
+            Happened;
     }
 
     /// <summary>struct termios2, which takes any baud rate.</summary>
     [StructLayout(LayoutKind.Sequential)]
     public struct Termios
     {
-        public uint Input, Output, Control, Local;
+        public uint Input,
+            Output,
+            Control,
+            Local;
         public byte Discipline;
         public fixed byte Characters[19];
-        public uint InputSpeed, OutputSpeed;
+        public uint InputSpeed,
+            OutputSpeed;
     }
 
     /// <summary>Room for struct serial_struct or struct serial_icounter_struct.</summary>

@@ -7,11 +7,20 @@ namespace Sniffer.Sources.Ports;
 /// <summary>A serial port opened read-only, so that the kernel itself refuses a write.</summary>
 internal sealed class LinuxPort : IPort
 {
-    private const uint CheckParity = 0x10, MarkErrors = 0x8; // INPCK, PARMRK
-    private const uint EightBits = 0x30, TwoStopBits = 0x40, Receive = 0x80, NoModem = 0x800; // CS8, CSTOPB, CREAD, CLOCAL
-    private const uint UseParity = 0x100, OddParity = 0x200, HangUpOnClose = 0x400; // PARENB, PARODD, HUPCL
-    private const uint AnyRate = 0x1000, Echo = 0x8; // BOTHER, ECHO
-    private const int Dtr = 2, Rts = 4, LowLatency = 1 << 13;
+    private const uint CheckParity = 0x10,
+        MarkErrors = 0x8; // INPCK, PARMRK
+    private const uint EightBits = 0x30,
+        TwoStopBits = 0x40,
+        Receive = 0x80,
+        NoModem = 0x800; // CS8, CSTOPB, CREAD, CLOCAL
+    private const uint UseParity = 0x100,
+        OddParity = 0x200,
+        HangUpOnClose = 0x400; // PARENB, PARODD, HUPCL
+    private const uint AnyRate = 0x1000,
+        Echo = 0x8; // BOTHER, ECHO
+    private const int Dtr = 2,
+        Rts = 4,
+        LowLatency = 1 << 13;
 
     /// <summary>B1200 to B38400, and B57600 to B921600. Programs that read the old termios see only these codes.</summary>
     private static readonly int[] LowRates = [1200, 1800, 2400, 4800, 9600, 19200, 38400];
@@ -82,13 +91,25 @@ internal sealed class LinuxPort : IPort
 
     public unsafe void Tune(LineSettings settings)
     {
-        uint rate = Array.IndexOf(LowRates, settings.Baud) is >= 0 and int low ? 9 + (uint)low
+        uint rate = Array.IndexOf(LowRates, settings.Baud) is >= 0 and int low
+            ? 9 + (uint)low
             : AnyRate + (uint)(Array.IndexOf(HighRates, settings.Baud) + 1);
         var raw = new Termios
         {
             Input = CheckParity | MarkErrors,
-            Control = rate | EightBits | Receive | NoModem | HangUpOnClose | (settings.StopBits == 2 ? TwoStopBits : 0)
-                | settings.Parity switch { Parity.Even => UseParity, Parity.Odd => UseParity | OddParity, _ => 0 },
+            Control =
+                rate
+                | EightBits
+                | Receive
+                | NoModem
+                | HangUpOnClose
+                | (settings.StopBits == 2 ? TwoStopBits : 0)
+                | settings.Parity switch
+                {
+                    Parity.Even => UseParity,
+                    Parity.Odd => UseParity | OddParity,
+                    _ => 0,
+                },
             InputSpeed = (uint)settings.Baud,
             OutputSpeed = (uint)settings.Baud,
         };
@@ -119,7 +140,9 @@ internal sealed class LinuxPort : IPort
         var found = default(Termios);
         if (!Control(_file, Request.GetSettings, ref found))
         {
-            throw new IOException(Error == NotATerminal ? "this device is no serial port" : $"cannot use the port: {ErrorText}");
+            throw new IOException(
+                Error == NotATerminal ? "this device is no serial port" : $"cannot use the port: {ErrorText}"
+            );
         }
 
         // The kernel echoes what it hears until raw mode is set, so that comes first. A port with echo off may be in
@@ -134,8 +157,10 @@ internal sealed class LinuxPort : IPort
 
         const int ExclusiveWithoutWaiting = 2 | 4;
         int exclusive = 0;
-        if ((Libc.Lock(_file, ExclusiveWithoutWaiting) != 0 && Error == WouldBlock)
-            || (Control(_file, Request.GetExclusive, ref exclusive) && exclusive != 0))
+        if (
+            (Libc.Lock(_file, ExclusiveWithoutWaiting) != 0 && Error == WouldBlock)
+            || (Control(_file, Request.GetExclusive, ref exclusive) && exclusive != 0)
+        )
         {
             throw PortPaths.Busy(path);
         }
@@ -160,10 +185,12 @@ internal sealed class LinuxPort : IPort
     private void NameErrors(Span<LineError> errors)
     {
         (Counts? before, _counts) = (_counts, ReadCounts());
-        LineError moved = before is null || _counts is null ? LineError.None
-            : (_counts.Parity != before.Parity ? LineError.Parity : 0)
-                | (_counts.Framing != before.Framing ? LineError.Framing : 0)
-                | (_counts.Breaks != before.Breaks ? LineError.Break : 0);
+        LineError moved =
+            before is null || _counts is null
+                ? LineError.None
+                : (_counts.Parity != before.Parity ? LineError.Parity : 0)
+                    | (_counts.Framing != before.Framing ? LineError.Framing : 0)
+                    | (_counts.Breaks != before.Breaks ? LineError.Break : 0);
         foreach (ref LineError error in errors)
         {
             error = (error & moved) != 0 ? error & moved : error;

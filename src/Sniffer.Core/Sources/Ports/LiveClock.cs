@@ -7,19 +7,25 @@ internal sealed class LiveClock(TimeProvider time)
     private readonly long _started = time.GetTimestamp();
     private long _noted;
 
-    public long Now => _origin + (long)((Int128)(time.GetTimestamp() - _started) * Nanos.Second / time.TimestampFrequency);
+    public long Now =>
+        _origin + (long)((Int128)(time.GetTimestamp() - _started) * Nanos.Second / time.TimestampFrequency);
 
     /// <summary>A note, once, when the wall clock has moved away by more than a second.</summary>
     public Mark? NoteStep()
     {
-        long now = Now, ahead = Nanos.FromUtc(time.GetUtcNow().UtcDateTime) - now;
+        long now = Now,
+            ahead = Nanos.FromUtc(time.GetUtcNow().UtcDateTime) - now;
         if (Math.Abs(ahead - _noted) <= Nanos.Second)
         {
             return null;
         }
 
         _noted = ahead;
-        return new Mark(MarkKind.Note, now, $"the computer's clock is now {Nanos.Describe(Math.Abs(ahead))} "
-            + $"{(ahead > 0 ? "ahead of" : "behind")} the capture's, which runs on unchanged");
+        return new Mark(
+            MarkKind.Note,
+            now,
+            $"the computer's clock is now {Nanos.Describe(Math.Abs(ahead))} "
+                + $"{(ahead > 0 ? "ahead of" : "behind")} the capture's, which runs on unchanged"
+        );
     }
 }

@@ -18,19 +18,23 @@ internal sealed class LiveSource : ISource
     private readonly LiveClock _clock;
     private readonly CancellationTokenSource _closing = new();
     private readonly Thread[] _threads;
-    private long _told, _checked;
+    private long _told,
+        _checked;
 
     /// <summary>The ports are read from here on, so that nothing waits unstamped while maps and files are opened.</summary>
     public LiveSource(SourceInfo info, PortReader[] readers, Detector? detector, TimeProvider time)
     {
         (Info, _readers, Detector, _clock) = (info, readers, detector, new LiveClock(time));
         _told = _checked = _clock.Now;
-        _threads = [.. readers.Select(reader => new Thread(() => reader.Run(_deliveries, _clock, _closing.Token))
-        {
-            IsBackground = true,
-            Name = "port",
-            Priority = ThreadPriority.Highest,
-        })];
+        _threads =
+        [
+            .. readers.Select(reader => new Thread(() => reader.Run(_deliveries, _clock, _closing.Token))
+            {
+                IsBackground = true,
+                Name = "port",
+                Priority = ThreadPriority.Highest,
+            }),
+        ];
         Array.ForEach(_threads, thread => thread.Start());
     }
 
@@ -61,7 +65,8 @@ internal sealed class LiveSource : ISource
         }
 
         bool relayed = names.Any(TcpPort.IsAddress);
-        bool detects = !relayed && (thorough || options.Baud is null || (options.Parity is null && readers[0].HasParity));
+        bool detects =
+            !relayed && (thorough || options.Baud is null || (options.Parity is null && readers[0].HasParity));
         var info = new SourceInfo(string.Join(" + ", names), relayed ? "serial server" : "serial port", Clock.Wall)
         {
             Medium = relayed ? Medium.Relayed : Medium.Serial,
@@ -69,7 +74,12 @@ internal sealed class LiveSource : ISource
             Channels = names.Count,
             IsLive = true,
         };
-        return new LiveSource(info, [.. readers], detects ? new Detector(options, thorough) : null, TimeProvider.System);
+        return new LiveSource(
+            info,
+            [.. readers],
+            detects ? new Detector(options, thorough) : null,
+            TimeProvider.System
+        );
     }
 
     public void Run(IChunkSink sink, CancellationToken stop)
@@ -172,7 +182,9 @@ internal sealed class LiveSource : ISource
         }
 
         _checked = _told;
-        foreach (Mark mark in _readers.Select(reader => reader.NoteOverruns(_told)).Append(_clock.NoteStep()).OfType<Mark>())
+        foreach (
+            Mark mark in _readers.Select(reader => reader.NoteOverruns(_told)).Append(_clock.NoteStep()).OfType<Mark>()
+        )
         {
             sink.OnMark(mark);
         }

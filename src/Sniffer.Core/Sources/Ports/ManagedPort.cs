@@ -14,7 +14,12 @@ internal sealed class ManagedPort : IPort
     private ManagedPort(string name, int baud)
     {
         // Unless it is 0, Windows overwrites each byte that has a parity error.
-        _port = new SerialPort(name, baud) { ParityReplace = 0, ReadTimeout = IPort.WaitMilliseconds, ReadBufferSize = 1 << 20 };
+        _port = new SerialPort(name, baud)
+        {
+            ParityReplace = 0,
+            ReadTimeout = IPort.WaitMilliseconds,
+            ReadBufferSize = 1 << 20,
+        };
         if (OperatingSystem.IsWindows())
         {
             _port.ErrorReceived += (_, error) =>
@@ -28,7 +33,10 @@ internal sealed class ManagedPort : IPort
 
     public static ManagedPort Open(string name, LineSettings settings)
     {
-        var port = new ManagedPort(name.StartsWith(@"\\.\", StringComparison.Ordinal) ? name[4..] : name, settings.Baud);
+        var port = new ManagedPort(
+            name.StartsWith(@"\\.\", StringComparison.Ordinal) ? name[4..] : name,
+            settings.Baud
+        );
         try
         {
             port._port.Open();
@@ -41,10 +49,13 @@ internal sealed class ManagedPort : IPort
             string cause = (failure.InnerException ?? failure).Message;
             throw failure switch
             {
-                DllNotFoundException => new InputException($"{name}: the library of System.IO.Ports is not beside the program."),
+                DllNotFoundException => new InputException(
+                    $"{name}: the library of System.IO.Ports is not beside the program."
+                ),
                 FileNotFoundException => PortPaths.Missing(name),
                 _ when !OperatingSystem.IsWindows() && !Path.Exists(name) => PortPaths.Missing(name),
-                UnauthorizedAccessException when cause.Contains("Permission", StringComparison.Ordinal) => PortPaths.Forbidden(name),
+                UnauthorizedAccessException when cause.Contains("Permission", StringComparison.Ordinal) =>
+                    PortPaths.Forbidden(name),
                 UnauthorizedAccessException => PortPaths.Busy(name),
                 _ => new InputException($"{name}: cannot open the port: {cause.TrimEnd('.')}.", failure),
             };
@@ -64,7 +75,8 @@ internal sealed class ManagedPort : IPort
         {
             return OperatingSystem.IsWindows() || Path.Exists(_port.PortName) ? 0 : throw new IOException("unplugged");
         }
-        catch (Exception gone) when (gone is InvalidOperationException or OperationCanceledException or UnauthorizedAccessException)
+        catch (Exception gone)
+            when (gone is InvalidOperationException or OperationCanceledException or UnauthorizedAccessException)
         {
             throw new IOException("unplugged", gone);
         }
@@ -77,19 +89,22 @@ internal sealed class ManagedPort : IPort
             _port.BaudRate = settings.Baud;
             _port.StopBits = settings.StopBits == 2 ? StopBits.Two : StopBits.One;
         }
-        catch (Exception refusal) when (refusal is ArgumentException or InvalidOperationException or UnauthorizedAccessException)
+        catch (Exception refusal)
+            when (refusal is ArgumentException or InvalidOperationException or UnauthorizedAccessException)
         {
             throw new IOException($"cannot set {settings}", refusal);
         }
 
         try
         {
-            _port.Parity = !HasParity ? PortParity.None : settings.Parity switch
-            {
-                Protocol.Parity.Even => PortParity.Even,
-                Protocol.Parity.Odd => PortParity.Odd,
-                _ => PortParity.None,
-            };
+            _port.Parity = !HasParity
+                ? PortParity.None
+                : settings.Parity switch
+                {
+                    Protocol.Parity.Even => PortParity.Even,
+                    Protocol.Parity.Odd => PortParity.Odd,
+                    _ => PortParity.None,
+                };
         }
         catch (IOException) when (!OperatingSystem.IsWindows())
         {

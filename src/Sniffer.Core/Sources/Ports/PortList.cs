@@ -14,34 +14,48 @@ internal static class PortList
     public const string Variable = "SNIFFER_PORTS";
 
     public static List<PortEntry> Find() =>
-    [
-        .. (Environment.GetEnvironmentVariable(Variable) ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
-            .Select(name => new PortEntry(name, $"from {Variable}")),
-        .. OperatingSystem.IsLinux()
-            ? FromSysfs("/sys/class/tty", "/dev")
-            : SerialPort.GetPortNames().Distinct().Order(StringComparer.Ordinal).Select(name => new PortEntry(name, "")),
-    ];
+        [
+            .. (Environment.GetEnvironmentVariable(Variable) ?? "")
+                .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+                .Select(name => new PortEntry(name, $"from {Variable}")),
+            .. OperatingSystem.IsLinux()
+                ? FromSysfs("/sys/class/tty", "/dev")
+                : SerialPort
+                    .GetPortNames()
+                    .Distinct()
+                    .Order(StringComparer.Ordinal)
+                    .Select(name => new PortEntry(name, "")),
+        ];
 
     public static IEnumerable<PortEntry> FromSysfs(string terminals, string devices)
     {
         Dictionary<string, string> stable = Entries(Path.Combine(devices, "serial", "by-id"))
-            .DistinctBy(PortPaths.Resolve).ToDictionary(link => Path.GetFileName(PortPaths.Resolve(link)));
+            .DistinctBy(PortPaths.Resolve)
+            .ToDictionary(link => Path.GetFileName(PortPaths.Resolve(link)));
 
         // Type 0 is a slot that the kernel keeps for a built-in port which is not there.
         return Entries(terminals)
             .Where(folder => Directory.Exists(Path.Combine(folder, "device")) && Line(folder, "type") != "0")
             .Select(folder => (Name: Path.GetFileName(folder), Description: Describe(Path.Combine(folder, "device"))))
-            .Select(port => new PortEntry(Path.Combine(devices, port.Name), port.Description, stable.GetValueOrDefault(port.Name)))
-            .OrderBy(port => port.Name.Contains("ttyS", StringComparison.Ordinal)).ThenBy(port => port.Name.Length)
+            .Select(port => new PortEntry(
+                Path.Combine(devices, port.Name),
+                port.Description,
+                stable.GetValueOrDefault(port.Name)
+            ))
+            .OrderBy(port => port.Name.Contains("ttyS", StringComparison.Ordinal))
+            .ThenBy(port => port.Name.Length)
             .ThenBy(port => port.Name, StringComparer.Ordinal);
     }
 
-    private static string[] Entries(string folder) => Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder) : [];
+    private static string[] Entries(string folder) =>
+        Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder) : [];
 
     private static string Describe(string device)
     {
         string? driver = Path.GetFileName(new DirectoryInfo(Path.Combine(device, "driver")).LinkTarget);
-        string? usb = ((string[])["..", "../.."]).Select(up => Real(device, up)).FirstOrDefault(folder => Line(folder, "idVendor") is not null);
+        string? usb = ((string[])["..", "../.."])
+            .Select(up => Real(device, up))
+            .FirstOrDefault(folder => Line(folder, "idVendor") is not null);
         string?[] words = [Line(usb, "manufacturer"), Line(usb, "product"), driver is null ? null : $"({driver})"];
         return string.Join(' ', words.OfType<string>());
     }
@@ -50,7 +64,10 @@ internal static class PortList
     private static string Real(string device, string up)
     {
         string terminal = Path.GetDirectoryName(device)!;
-        terminal = Path.GetFullPath(new DirectoryInfo(terminal).LinkTarget ?? terminal, Path.GetDirectoryName(terminal)!);
+        terminal = Path.GetFullPath(
+            new DirectoryInfo(terminal).LinkTarget ?? terminal,
+            Path.GetDirectoryName(terminal)!
+        );
         return Path.GetFullPath(Path.Combine(new DirectoryInfo(device).LinkTarget ?? "device", up), terminal);
     }
 

@@ -11,15 +11,17 @@ namespace Sniffer.Sources.Ports;
 /// <param name="Mark">The event, if it is one.</param>
 internal readonly record struct Delivery(int Channel, long Time, byte[] Data, bool HasErrors, Mark? Mark = null)
 {
-    public Chunk ToChunk(long time) => new(Data.AsSpan(0, HasErrors ? Data.Length / 2 : Data.Length), time)
-    {
-        Channel = Channel,
-        Errors = HasErrors ? MemoryMarshal.Cast<byte, LineError>(Data.AsSpan(Data.Length / 2)) : [],
-    };
+    public Chunk ToChunk(long time) =>
+        new(Data.AsSpan(0, HasErrors ? Data.Length / 2 : Data.Length), time)
+        {
+            Channel = Channel,
+            Errors = HasErrors ? MemoryMarshal.Cast<byte, LineError>(Data.AsSpan(Data.Length / 2)) : [],
+        };
 }
 
 /// <summary>The thread of one port. It reads and stamps, and opens the port again when it has gone away.</summary>
-internal sealed class PortReader(string name, int channel, Func<LineSettings, IPort> open, LineSettings settings) : IDisposable
+internal sealed class PortReader(string name, int channel, Func<LineSettings, IPort> open, LineSettings settings)
+    : IDisposable
 {
     private const int ReopenMilliseconds = 200;
 
@@ -77,7 +79,10 @@ internal sealed class PortReader(string name, int channel, Func<LineSettings, IP
             catch (IOException gone)
             {
                 Dispose();
-                Announce(deliveries, MarkOf(MarkKind.Lost, clock.Now, $"lost ({gone.Message}); waiting for it to come back"));
+                Announce(
+                    deliveries,
+                    MarkOf(MarkKind.Lost, clock.Now, $"lost ({gone.Message}); waiting for it to come back")
+                );
                 if (Reopen(stop))
                 {
                     Announce(deliveries, MarkOf(MarkKind.Resumed, clock.Now, "is back; capture resumed"));
@@ -107,9 +112,11 @@ internal sealed class PortReader(string name, int channel, Func<LineSettings, IP
         }
     }
 
-    private void Announce(Mailbox<Delivery> deliveries, Mark mark) => deliveries.Put(new(channel, mark.Time, [], false, mark));
+    private void Announce(Mailbox<Delivery> deliveries, Mark mark) =>
+        deliveries.Put(new(channel, mark.Time, [], false, mark));
 
-    private Mark MarkOf(MarkKind kind, long time, string text) => new(kind, time, $"{name} {text}") { Channel = channel };
+    private Mark MarkOf(MarkKind kind, long time, string text) =>
+        new(kind, time, $"{name} {text}") { Channel = channel };
 
     private bool Reopen(CancellationToken stop)
     {

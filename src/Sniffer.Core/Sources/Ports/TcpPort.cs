@@ -15,7 +15,9 @@ internal sealed class TcpPort(Socket socket) : IPort
     {
         if (!Uri.TryCreate(address, UriKind.Absolute, out Uri? uri) || uri.Port < 1 || uri.IdnHost.Length == 0)
         {
-            throw new InputException($"{address}: a serial server is written tcp://HOST:PORT, with a port from 1 to 65535.");
+            throw new InputException(
+                $"{address}: a serial server is written tcp://HOST:PORT, with a port from 1 to 65535."
+            );
         }
 
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
@@ -35,7 +37,9 @@ internal sealed class TcpPort(Socket socket) : IPort
             socket.Dispose();
             string cause = failure is OperationCanceledException ? "no answer" : failure.Message.TrimEnd('.');
             throw new InputException(
-                $"{address}: cannot connect: {cause}. Check the address, and that the server is in raw TCP mode.", failure);
+                $"{address}: cannot connect: {cause}. Check the address, and that the server is in raw TCP mode.",
+                failure
+            );
         }
     }
 

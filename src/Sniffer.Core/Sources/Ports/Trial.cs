@@ -75,16 +75,22 @@ internal sealed class Trial(LineSettings settings, long start)
         // A vendor function has no length rule, but it fills a burst.
         for (int i = 0, start = 0; i < _burstEnds.Count; start = _burstEnds[i++])
         {
-            int from = start, length = _burstEnds[i] - start;
-            if (length <= Limits.MaxFrame && Crc.Checks(bytes.Slice(from, length))
-                && !frames.Any(frame => frame.Start >= from && frame.Start < from + length))
+            int from = start,
+                length = _burstEnds[i] - start;
+            if (
+                length <= Limits.MaxFrame
+                && Crc.Checks(bytes.Slice(from, length))
+                && !frames.Any(frame => frame.Start >= from && frame.Start < from + length)
+            )
             {
                 frames.Add((from, length));
             }
         }
 
         (Frames, FrameBytes) = (frames.Count, frames.Sum(frame => frame.Length));
-        CleanFrames = frames.Count(frame => _errors.GetRange(frame.Start, frame.Length).All(error => error == LineError.None));
+        CleanFrames = frames.Count(frame =>
+            _errors.GetRange(frame.Start, frame.Length).All(error => error == LineError.None)
+        );
     }
 
     private bool NoteSilence(long until)
