@@ -25,7 +25,7 @@ internal sealed record ViewOptions
 internal sealed class ViewerApp(
     Func<string[], SourceOptions, (Session Session, Recorder? Recorder)> open,
     ViewOptions options
-)
+) : IDisposable
 {
     private Capture? _capture;
     private string[] _files = [];
@@ -40,22 +40,20 @@ internal sealed class ViewerApp(
     public void Run(string[] sources, SourceOptions settings)
     {
         settings = settings with { Say = Remark };
-        try
+        // A source that cannot be opened gets its line on the plain terminal.
+        if (sources.Length > 0)
         {
-            // A source that cannot be opened gets its line on the plain terminal.
-            if (sources.Length > 0)
-            {
-                Open(sources, settings);
-            }
+            Open(sources, settings);
+        }
 
-            Show(settings);
-            Conclude(settings.Stop.IsCancellationRequested);
-        }
-        finally
-        {
-            _capture?.Dispose();
-            _capture?.Session.Dispose();
-        }
+        Show(settings);
+        Conclude(settings.Stop.IsCancellationRequested);
+    }
+
+    public void Dispose()
+    {
+        _capture?.Dispose();
+        _capture?.Session.Dispose();
     }
 
     private void Remark(string text)

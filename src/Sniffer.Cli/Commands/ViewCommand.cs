@@ -42,7 +42,11 @@ internal static class ViewCommand
         var viewer = new ViewerApp(Open, options) { HasColour = Shell.HasColour };
         try
         {
-            viewer.Run(request.Sources, request.SourceOptions);
+            using (viewer)
+            {
+                viewer.Run(request.Sources, request.SourceOptions);
+            }
+
             destination?.Complete();
             return Program.Done;
         }
