@@ -24,7 +24,8 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     /// <summary>Fills the list with the best sequence, in order.</summary>
     public void Solve(List<Candidate> path)
     {
-        _junkCost = habits.JunkCost;
+        // Until a few frames have been heard, nothing says that junk is rare on this bus.
+_junkCost = Math.Min(habits.JunkCost, 4 + habits.Frames);
         _finder.Find(_candidates);
         _bestUpTo.Clear();
         Span<Candidate> candidates = CollectionsMarshal.AsSpan(_candidates);

@@ -116,7 +116,7 @@ internal sealed class Suspects(Habits habits, Recent recent)
         int length = Reply.LengthFor(request);
         int third =
             request.Function is { Reads: true } ? length - 3
-            : Reply.EchoedBytes(request) > 0 ? request.Bytes[2]
+            : Reply.EchoedBytes(request) > 0 && !request.Payload.IsEmpty ? request.Bytes[2]
             : -1;
         var reply = new Suspect(Role.Response, unit, function, length > 0 ? length + Crc.Length : 0);
         if (bytes[0] == unit && bytes[1] == (function | Limits.ExceptionFlag))

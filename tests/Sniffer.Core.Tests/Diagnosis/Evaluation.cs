@@ -1,0 +1,74 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
+using static Sniffer.Testing.Wire;
+
+namespace Sniffer.Core.Tests.Diagnosis;
+
+/// <summary>Plants faults on varied simulated buses, and counts how often the audit names them.</summary>
+internal static class Evaluation
+{
+    private const int Seconds = 60;
+
+    /// <summary>Faults that leave nothing of another fault to be seen.</summary>
+    public static readonly string[] Blinding = ["wrong-line-settings", "one-direction"];
+
+    /// <summary>A bus of 2 to 12 devices, among them those that the scenarios concern.</summary>
+    public static (BusPlan Plan, Adapter Adapter) Vary(int seed, params Scenario[] scenarios)
+    {
+        var dice = new Dice(seed);
+        BusPlan demo = Demo.Switchboard();
+        List<PlannedDevice> devices = [.. demo.Devices.Where(device => device.Unit is 1 or 2 || scenarios.Any(scenario => scenario.Unit == device.Unit && device.Unit > 0) || dice.Chance(0.6))];
+        devices.AddRange(Enumerable.Range(20, dice.Below(7)).Select(unit => dice.Pick([.. demo.Devices.Take(5)]) with { Unit = unit }));
+        BusPlan plan = demo with
+        {
+            Seed = seed,
+            Devices = devices,
+            Settings = new LineSettings(dice.Pick([9600, 19200, 38400, 115200]), dice.Pick([Parity.None, Parity.Even])),
+            Timeout = dice.Pick([100, 200, 500]) * Nanos.Millisecond,
+            Retries = dice.Below(3),
+            Period = dice.Pick([500, 1000, 2000]) * Nanos.Millisecond,
+        };
+        foreach (Scenario scenario in scenarios)
+        {
+            plan = (scenario.Rate < 1 ? scenario with { Rate = scenario.Rate * dice.Between(0.4, 1.6) } : scenario).PlantIn(plan);
+        }
+
+        return (plan, (Adapter)(seed % 4));
+    }
+
+    /// <summary>Of the planted faults that the adapter can show: how many there are, and those not named.</summary>
+    public static (int Planted, List<string> Missed, List<string> Extra) Run(int seed, params Scenario[] scenarios)
+    {
+        (BusPlan plan, Adapter adapter) = Vary(seed, scenarios);
+        Audit audit = Heard.From(plan, adapter, Seconds, Heard.MapsOf(plan)).Audit;
+        List<Finding> findings = audit.Findings();
+        Scenario[] visible = [.. scenarios.Where(scenario => CanShow(adapter, scenario.Code))];
+        string run = $"seed {seed}, {adapter}, {string.Join('+', scenarios.Select(scenario => scenario.Code))}: {string.Join(' ', findings.Select(finding => $"{finding.Code}/{finding.Unit}"))}";
+        return (
+            visible.Length,
+            [.. visible.Where(scenario => !findings.Any(finding => finding.Code == scenario.Code && (scenario.Unit == 0 || finding.Unit?.Unit == scenario.Unit))).Select(scenario => $"no {scenario.Code} in {run}")],
+            [.. findings.Where(finding => finding.Severity > Severity.Info && scenarios.All(scenario => scenario.Code != finding.Code)).Select(finding => $"extra {finding.Code} in {run}")]);
+    }
+
+    private static bool CanShow(Adapter adapter, string code) => code switch
+    {
+        "short-gap" => adapter == Adapter.Exact,
+        "bus-saturated" or "second-master" => adapter != Adapter.Untimed,
+        _ => true,
+    };
+}

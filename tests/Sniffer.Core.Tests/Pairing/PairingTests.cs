@@ -1,0 +1,103 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
+using static Sniffer.Testing.Wire;
+
+namespace Sniffer.Core.Tests.Pairing;
+
+public class PairingTests
+{
+    private const string Ask = "01 03 0064 0001", Answer = "01 03 02 002A", Other = "02 04 0000 0002", Write = "01 06 0001 0003";
+
+    [Fact]
+    public void A_reply_takes_its_address_from_its_request() =>
+        Assert.Equal(new AddressRange(Table.Holding, 100, 1), Heard.From(LogOfFrames(Ask, Answer)).Records[1].Range);
+
+    [Fact]
+    public void Each_request_ends_in_one_outcome()
+    {
+        Heard heard = Heard.From(Log([.. new[] { Ask, Answer, Ask, "01 83 02", Other, "00 06 0001 0003", Ask }.Select(Framed), "01 03 02 00 2B 39 9B", Framed(Other)]));
+
+        Assert.Equal([Outcome.Answered, Outcome.Exception, Outcome.Unanswered, Outcome.NoReplyDue, Outcome.DamagedReply, Outcome.Open], heard.Transactions.Select(entry => entry.Outcome));
+    }
+
+    [Fact]
+    public void A_repeated_read_is_a_retry_and_gets_the_reply()
+    {
+        Heard heard = Heard.From(LogOfFrames(Ask, Ask, Answer));
+
+        Assert.Equal((1, 2), (heard.Records[1].Facts.RetryOf, heard.Records[2].Facts.Request));
+    }
+
+    [Fact]
+    public void A_write_that_comes_again_after_a_timeout_is_a_retry_and_not_its_own_reply()
+    {
+        Heard heard = Heard.From($"0.1 {Framed(Ask)}\n0.12 {Framed(Answer)}\n0.2 {Framed(Write)}\n1.2 {Framed(Write)}\n1.22 {Framed(Write)}\n");
+
+        Assert.Equal([Role.Request, Role.Request, Role.Response], heard.Records.Skip(2).Select(record => record.Facts.Role));
+        Assert.Equal(4, heard.Records[4].Facts.Request);
+    }
+
+    [Fact]
+    public void A_reply_after_the_next_request_is_late_and_keeps_its_own_request()
+    {
+        Heard heard = Heard.From(LogOfFrames(Ask, Other, Answer, "02 04 04 0001 0002"));
+
+        Assert.Equal((true, 1, 2), (heard.Records[2].Facts.IsLate, heard.Records[2].Facts.Request, heard.Records[3].Facts.Request));
+    }
+
+    [Fact]
+    public void A_reply_of_the_wrong_length_gets_no_address()
+    {
+        Frame reply = Heard.From(LogOfFrames(Ask, "01 03 04 0001 0002")).Records[1];
+
+        Assert.Equal((Mismatch.Length, null), (reply.Facts.Mismatch, reply.Range));
+    }
+
+    [Fact]
+    public void A_latency_that_one_read_hides_is_not_given() =>
+        Assert.Null(Heard.From(Log(Framed(Ask) + Framed(Answer))).Records[1].Facts.Latency);
+
+    [Fact]
+    public void Two_ports_merge_in_turn_though_the_replys_adapter_is_quicker()
+    {
+        var source = new ScriptedSource(sink =>
+        {
+            for (long time = Nanos.Second; time <= 5 * Nanos.Second; time += Nanos.Second)
+            {
+                sink.OnChunk(new Chunk(Bytes(Framed(Answer)), time) { Channel = 1 });
+                sink.OnChunk(new Chunk(Bytes(Framed(Ask)), time + (3 * Nanos.Millisecond)));
+            }
+        })
+        { Info = new("a + b", "ports", Clock.Relative) { Settings = LineSettings.Default, Channels = 2 } };
+
+        Assert.Equal([0, 1, 0, 3, 0, 5, 0, 7, 0, 9], Heard.From(source).Records.Select(record => record.Facts.Request));
+    }
+
+    [Fact]
+    public void No_reply_is_owed_across_a_lost_adapter()
+    {
+        Heard heard = Heard.From(new ScriptedSource(sink =>
+        {
+            sink.OnChunk(new Chunk(Bytes(Framed(Ask)), Nanos.Second));
+            sink.OnMark(new Mark(MarkKind.Lost, 2 * Nanos.Second, "lost"));
+            sink.OnChunk(new Chunk(Bytes(Framed(Answer)), 3 * Nanos.Second));
+        }));
+
+        Assert.Equal((Outcome.Open, 0), (heard.Transactions[0].Outcome, heard.Records[1].Facts.Request));
+    }
+}

@@ -1,0 +1,105 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
+using static Sniffer.Testing.Wire;
+
+namespace Sniffer.Core.Tests.Protocol;
+
+public class ProtocolTests
+{
+    /// <summary>The examples of the Modbus Application Protocol V1.1b3, section 6, sent to unit 0x11.</summary>
+    public static TheoryData<string, string> Exchanges => new()
+    {
+        { "11 01 0013 0013", "11 01 03 CD6B05" },
+        { "11 02 00C4 0016", "11 02 03 ACDB35" },
+        { "11 03 006B 0003", "11 03 06 022B 0000 0064" },
+        { "11 04 0008 0001", "11 04 02 000A" },
+        { "11 05 00AC FF00", "11 05 00AC FF00" },
+        { "11 06 0001 0003", "11 06 0001 0003" },
+        { "11 07", "11 07 6D" },
+        { "11 08 0000 A537", "11 08 0000 A537" },
+        { "11 0B", "11 0B FFFF 0108" },
+        { "11 0C", "11 0C 08 0000 0108 0121 20 00" },
+        { "11 0F 0013 000A 02 CD01", "11 0F 0013 000A" },
+        { "11 10 0001 0002 04 000A 0102", "11 10 0001 0002" },
+        { "11 11", "11 11 03 2A FF 01" },
+        { "11 14 0E 06 0004 0001 0002 06 0003 0009 0002", "11 14 0C 05 06 0DFE 0020 05 06 33CD 0040" },
+        { "11 15 0D 06 0004 0007 0003 06AF 04BE 100D", "11 15 0D 06 0004 0007 0003 06AF 04BE 100D" },
+        { "11 16 0004 00F2 0025", "11 16 0004 00F2 0025" },
+        { "11 17 0003 0006 000E 0003 06 00FF 00FF 00FF", "11 17 0C 00FE 0ACD 0001 0003 000D 00FF" },
+        { "11 18 04DE", "11 18 0006 0002 01B8 1284" },
+        { "11 2B 0E 01 00", "11 2B 0E 01 01 00 00 02 00 02 4142 01 01 43" },
+        { "11 01 04A1 0001", "11 81 02" },
+    };
+
+    [Fact]
+    public void The_CRC_has_its_published_check_value() => Assert.Equal(0x4B37, Crc.Of("123456789"u8));
+
+    [Fact]
+    public void The_CRC_locates_any_flipped_bit() =>
+        Gen.Select(Gen.Byte.Array[2, 254], Gen.Int[0, 9999]).Holds(drawn => { (byte[] message, int place) = drawn;
+            byte[] frame = Crc.Append(message);
+            (int at, int bit) = Math.DivRem(place % (frame.Length * 8), 8);
+            frame[at] ^= (byte)(1 << bit);
+            Assert.True(Crc.TryLocateError(frame, 1, out int offset, out byte flipped));
+Assert.Equal((at, 1 << bit), (offset, flipped));
+        });
+
+    [Theory]
+    [MemberData(nameof(Exchanges))]
+    public void Fields_cover_each_byte_of_both_directions_once(string request, string reply)
+    {
+        foreach ((string hex, Role role) in new[] { (request, Role.Request), (reply, Role.Response) })
+        {
+            var message = new Message(Bytes(hex), role);
+
+            Assert.True(message.IsWellFormed);
+            Assert.Equal(Violation.None, Legality.Of(message));
+            Assert.Equal(Enumerable.Range(0, message.Bytes.Length), Fields.Of(message, null).SelectMany(field => Enumerable.Range(field.Offset, field.Length)));
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Exchanges))]
+    public void An_exchange_is_framed_and_paired_with_no_timing(string request, string reply)
+    {
+        Heard heard = Heard.From(Bytes(Framed(request) + Framed(reply)));
+
+        Assert.Equal([Framed(request), Framed(reply)], heard.Frames);
+        Assert.Equal((Role.Request, 1, Mismatch.None), (heard.Records[0].Facts.Role, heard.Records[1].Facts.Request, heard.Records[1].Facts.Mismatch));
+    }
+
+    [Theory]
+    [InlineData("11 83 02", "Exception", "2 (Illegal data address)")]
+    [InlineData("11 05 00AC FF00", "Value", "on")]
+    [InlineData("11 0B FFFF 0108", "Status", "busy")]
+    [InlineData("11 2B 0E 01 01 00 00 01 00 02 4142", "Vendor name", "AB")]
+    [InlineData("11 41 01 02", "Data", "01 02")]
+    public void A_replys_fields_are_named(string reply, string name, string text) =>
+        Assert.Equal(text, Fields.Of(new Message(Bytes(reply), Role.Response), null).SelectMany(field => field.Children.Prepend(field)).Single(field => field.Name == name).Text);
+
+    [Theory]
+    [InlineData("01 03 0000 007E", "Quantity")]
+    [InlineData("01 03 0000 0000", "Quantity")]
+    [InlineData("01 01 0000 07D1", "Quantity")]
+    [InlineData("01 10 0000 0002 02 0001", "ByteCount")]
+    [InlineData("01 05 0000 0001", "CoilValue")]
+    [InlineData("01 03 FFFF 0002", "AddressOverflow")]
+    [InlineData("01 03 FF83 007D", "None")]
+    public void A_request_is_held_to_the_specifications_limits(string request, string violation) =>
+        Assert.Equal(violation, Legality.Of(new Message(Bytes(request), Role.Request)).ToString());
+}
