@@ -12,11 +12,7 @@ internal static class RootCauses
         new(
             "second-master",
             [
-                "late-response",
-                "silent-unit",
-                "intermittent-unit",
-                "response-mismatch",
-                "short-gap",
+                "late-response", "intermittent-unit", "response-mismatch", "short-gap",
                 "duplicate-address",
             ],
             PerEvent: 2
@@ -34,7 +30,9 @@ internal static class RootCauses
             SameUnit: true,
             PerEvent: 1
         ),
-        new("echo", ["intermittent-unit"], PerEvent: 0.1),
+        new("second-master", ["silent-unit"], PerEvent: 0.5),
+// Without a clock, the first few echoes pass for retries.
+new("echo", ["intermittent-unit"], PerEvent: 0.1) { AtMost = 6 },
         new("clipped-tail", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("unit-corruption", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new(
@@ -71,10 +69,12 @@ internal static class RootCauses
         double PerEvent = double.PositiveInfinity
     )
     {
-        public bool Joins(Finding cause, Finding symptom) =>
+        public long AtMost { get; init; } = long.MaxValue;
+
+public bool Joins(Finding cause, Finding symptom) =>
             cause.Code == Cause
             && Symptoms.Contains(symptom.Code)
             && (!SameUnit || cause.Unit == symptom.Unit)
-            && symptom.Count <= cause.Count * PerEvent;
+            && symptom.Count <= Math.Min(AtMost, cause.Count * PerEvent);
     }
 }

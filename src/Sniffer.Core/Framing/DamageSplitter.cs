@@ -103,17 +103,7 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
             return Math.Min(suspect.Length, burst);
         }
 
-        // A host that stalls puts a pause into a frame; if the rest follows and nothing else does, it is one frame.
-        bool restFollows =
-            suspect.Nominal > burst
-            && suspect.Nominal <= junk.Length
-            && Stray.AreAll(junk[suspect.Nominal..])
-            && !Stray.AreAll(junk[burst..suspect.Nominal])
-            && _suspects.Likely(junk[burst..]) is null;
-        int end =
-            restFollows ? suspect.Nominal
-            : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst)
-            : burst;
+        int end = RestFollows(suspect.Nominal, junk, burst) ? Math.Min(suspect.Nominal, junk.Length) : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst) : burst;
         if (end == suspect.Nominal && Crc.TryLocateError(junk[..end], 1, out _, out _))
         {
             return end;
@@ -134,6 +124,21 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         }
 
         return end;
+    }
+
+    /// <summary>An adapter or a stalled host puts pauses into frames. The rest may lack a byte.</summary>
+    private bool RestFollows(int nominal, ReadOnlySpan<byte> junk, int burst)
+    {
+        int end = Math.Min(nominal, junk.Length);
+        if (end <= burst || end < nominal - 1)
+        {
+            return false;
+        }
+
+        Hint hint = Hint.FromCrc(junk[..end], nominal);
+        bool crcAgrees = hint.Kind == HintKind.BitFlipped || hint.IsAtTail(end);
+        bool nothingElseFits = !Stray.AreAll(junk[burst..end]) && _suspects.Likely(junk[burst..]) is null;
+        return Stray.AreAll(junk[end..]) && (crcAgrees || nothingElseFits);
     }
 
     /// <summary>A colon and hex digits, up to the line end or the next colon.</summary>

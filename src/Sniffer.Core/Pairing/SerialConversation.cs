@@ -135,7 +135,7 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             frame.Facts.RetryOf = _current.Request.Facts.Number;
         }
 
-        if (!_echoed && !_current.Request.Facts.RoleIsInferred && frame.Facts.RetryOf == 0)
+        if (!_echoed && _current.Request.Facts is { RoleIsInferred: false, RetryOf: 0 } && frame.Facts.RetryOf == 0)
         {
             _echoes = Math.Max(0, _echoes - 1);
         }

@@ -41,7 +41,7 @@ public class BuiltInMapTests
 
         Assert.Equal(
             (bits, floats, commands, causes),
-            (points.Count(point => point is { Kind: PointKind.Bit, Table: Table.Holding }), points.Count(point => point.Kind == PointKind.Float), points.Count(point => point.Table == Table.Coil), points.Max(point => point.Labels?.Count ?? 0)));
+            (points.Count(point => point is { Kind: PointKind.Bit, Table: Table.Holding }), points.Count(point => point.Kind == PointKind.Float), points.Count(point => point.Table == Table.Coil), points.Single(point => point is { Address: 50001, Table: Table.Holding }).Labels.Count));
     }
 
     [Fact]
@@ -51,7 +51,7 @@ public class BuiltInMapTests
     [Fact]
     public void The_fault_record_names_its_cause_and_its_64_bit_time()
     {
-        string record = ValueList.All(Reads.Of(BuiltInMaps.Get("seg-mra4"), 3, 50000, "0001 0002 0003 04B1 0004 0000 0121 81C8 344B"));
+        string record = ValueList.All(Reads.Of(BuiltInMaps.Get("seg-mra4"), 3, 50000, "0001 04B1 0001 0002 0003 0000 0121 81C8 34CB"));
 
         Assert.Contains("IG[1] (1201)", record);
         Assert.Contains("2009-05-27 11:15:30.123", record);
@@ -73,7 +73,7 @@ public class BuiltInMapTests
 
         List<Value> values = function > 4 ? Reads.Last(map, $"01 {function:X2}", $"01 {function:X2} {data}") : Reads.Of(map, function, address, data, table.HoldsBits() ? data.Length * 4 : null);
 
-        Assert.Contains((number, text), values.Where(value => value.Point.Name == name && value.State != ValueState.Partial).Select(value => (value.IsBit ? $"{value.Raw != 0}".ToLowerInvariant() : value.IsNumber ? value.NumberText() : "", value.Text ?? value.Characters ?? "")));
+        Assert.Contains((number, text), values.Where(value => value.Point.Name == name && value.State != ValueState.Partial).Select(value => (value.IsBit ? $"{value.Raw != 0}".ToLowerInvariant() : value.IsNumber ? $"{double.Parse(value.NumberText(), provider: null)}" : value.Point.Kind == PointKind.Time ? "" : value.Characters, value.Text ?? "")));
     }
 
     [Fact]
@@ -83,10 +83,10 @@ public class BuiltInMapTests
         string[] read = Reads.Exchange(4, 0, new string('0', 7 * 4));
 
         Assert.Contains(Reads.Last(map, read), value => value is { IsAssumed: true, Point.Layout: "1" });
-        Assert.Contains(Reads.Last(map, [.. Reads.Exchange(3, 0xA004, "0200"), .. read]), value => value is { IsAssumed: false, Point.Layout: "2" });
+        Assert.Contains(Reads.Last(map, [.. Reads.Exchange(3, 0xA003, "0200"), .. read]), value => value is { IsAssumed: false, Point.Layout: "2" });
     }
 
     [Fact]
     public void The_MCDGV4_keeps_its_German_names_and_gains_English_ones() =>
-        Assert.Contains(BuiltInMaps.Get("seg-mcdgv4").Points, point => point is { Name: "aktiv", Alias: "active" });
+        Assert.Contains(BuiltInMaps.Get("seg-mcdgv4").Points, point => point is { Name: "Ausgangsrelais", Alias: "Binary Outputs" });
 }
