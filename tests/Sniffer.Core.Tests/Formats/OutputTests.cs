@@ -33,7 +33,7 @@ public class OutputTests
         JsonObject reply = JsonNode.Parse(lines[1]).AsObject();
         JsonObject expected = JsonNode.Parse("""
             {"n":2,"t":0.0174,"status":"ok","role":"response","unit":1,"function":4,"address":20100,"count":2,
-             "registers":[17963,50844],"request":1,"latency_ms":9.4,"resolution_ms":9,"hex":"010404462bc69cccfd",
+             "registers":[17963,50844],"request":1,"latency_ms":9.4,"resolution_ms":8,"hex":"010404462bc69ccd0d",
              "values":[{"group":"CT","name":"IL1","table":"input","address":20100,"value":10993.652,"unit":"A"}]}
             """).AsObject();
         Assert.True(JsonNode.DeepEquals(expected, reply), lines[1]);

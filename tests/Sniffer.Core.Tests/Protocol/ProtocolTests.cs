@@ -21,30 +21,7 @@ namespace Sniffer.Core.Tests.Protocol;
 
 public class ProtocolTests
 {
-    /// <summary>The examples of the Modbus Application Protocol V1.1b3, section 6, sent to unit 0x11.</summary>
-    public static TheoryData<string, string> Exchanges => new()
-    {
-        { "11 01 0013 0013", "11 01 03 CD6B05" },
-        { "11 02 00C4 0016", "11 02 03 ACDB35" },
-        { "11 03 006B 0003", "11 03 06 022B 0000 0064" },
-        { "11 04 0008 0001", "11 04 02 000A" },
-        { "11 05 00AC FF00", "11 05 00AC FF00" },
-        { "11 06 0001 0003", "11 06 0001 0003" },
-        { "11 07", "11 07 6D" },
-        { "11 08 0000 A537", "11 08 0000 A537" },
-        { "11 0B", "11 0B FFFF 0108" },
-        { "11 0C", "11 0C 08 0000 0108 0121 20 00" },
-        { "11 0F 0013 000A 02 CD01", "11 0F 0013 000A" },
-        { "11 10 0001 0002 04 000A 0102", "11 10 0001 0002" },
-        { "11 11", "11 11 03 2A FF 01" },
-        { "11 14 0E 06 0004 0001 0002 06 0003 0009 0002", "11 14 0C 05 06 0DFE 0020 05 06 33CD 0040" },
-        { "11 15 0D 06 0004 0007 0003 06AF 04BE 100D", "11 15 0D 06 0004 0007 0003 06AF 04BE 100D" },
-        { "11 16 0004 00F2 0025", "11 16 0004 00F2 0025" },
-        { "11 17 0003 0006 000E 0003 06 00FF 00FF 00FF", "11 17 0C 00FE 0ACD 0001 0003 000D 00FF" },
-        { "11 18 04DE", "11 18 0006 0002 01B8 1284" },
-        { "11 2B 0E 01 00", "11 2B 0E 01 01 00 00 02 00 02 4142 01 01 43" },
-        { "11 01 04A1 0001", "11 81 02" },
-    };
+    public static TheoryData<string, string> Exchanges => [.. Examples.Exchanges];
 
     [Fact]
     public void The_CRC_has_its_published_check_value() => Assert.Equal(0x4B37, Crc.Of("123456789"u8));

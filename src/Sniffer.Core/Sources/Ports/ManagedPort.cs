@@ -106,7 +106,7 @@ internal sealed class ManagedPort : IPort
                     _ => PortParity.None,
                 };
         }
-        catch (IOException) when (!OperatingSystem.IsWindows())
+        catch (Exception refusal) when (refusal is IOException or ArgumentException && !OperatingSystem.IsWindows())
         {
             // A pseudo-terminal drops the parity bit, which the C library reports as a failure.
             HasParity = false;

@@ -102,7 +102,7 @@ internal sealed class Trial(LineSettings settings, long start)
 
         _burstEnds.Add(Bytes);
         Bursts++;
-        LowEndings += _bytes[^1] < 0x80 ? 1 : 0;
+        LowEndings += _bytes[^1] < 0x80 || (_errors[^1] & ~LineError.Parity) != 0 ? 1 : 0;
         return true;
     }
 }

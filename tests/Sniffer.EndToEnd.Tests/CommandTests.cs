@@ -1,0 +1,129 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Sniffer.Testing.Wire;
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Sniffer.EndToEnd.Tests;
+
+public sealed class CommandTests : IDisposable
+{
+    private readonly Folder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void A_log_on_standard_input_shows_a_relays_current()
+    {
+        using Child decode = Child.Sniffer("decode", "-", "--map", "1=seg-mra4");
+
+        decode.Input.Write(Encoding.ASCII.GetBytes(LogOfFrames("01 04 4E84 0002", "01 04 04 462BC69C")));
+
+        Assert.Contains("IL1 = 10993.652 A", decode.Ends(0).Output);
+        Assert.Contains("read as timed hex log", decode.Errors);
+    }
+
+    [Theory]
+    [InlineData("decode /dev/ttyUSB99", "no such port")]
+    [InlineData("decode nothing.pcapng", "nothing.pcapng: cannot read: no such file")]
+    [InlineData("decode demo --fromat csv", "Did you mean \"--format\"?")]
+    [InlineData("decode demo --baud fast", "--baud takes a whole number")]
+    [InlineData("decode demo --map 1=seg-mra5", "Did you mean \"seg-mra4\"?")]
+    [InlineData("check demo:ecko", "Did you mean \"echo\"?")]
+    [InlineData("capture demo", "name the file to write")]
+    [InlineData("maps", "name a command")]
+    public void Bad_input_gets_one_line_and_status_2(string arguments, string cause)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows() && arguments.Contains("/dev"), "Windows names its ports otherwise.");
+        Child refused = Child.Sniffer(arguments.Split(' ')).Ends(2);
+
+        Assert.Contains(cause, Assert.Single(refused.Errors.TrimEnd().Split('\n')));
+        Assert.Empty(refused.Output);
+    }
+
+    [Theory]
+    [InlineData("capture", "-w")]
+    [InlineData("export", "-w")]
+    [InlineData("check", "-o")]
+    public void An_existing_file_is_replaced_only_with_force(string command, string option)
+    {
+        string path = _folder.Write("precious", "keep me");
+
+        Assert.Contains("--force", Child.Sniffer(command, "demo", "--count", "20", option, path).Ends(2).Errors);
+        Assert.Equal("keep me", File.ReadAllText(path));
+        Child.Sniffer(command, "demo", "--count", "20", option, path, "--force").Ends(0);
+        Assert.NotEqual("keep me", File.ReadAllText(path));
+    }
+
+    [Theory]
+    [InlineData("demo", 0, "Healthy")]
+    [InlineData("demo:unit-corruption", 1, "Faulty")]
+    public void Check_gives_its_verdict_first_and_in_its_status(string source, int status, string verdict)
+    {
+        string[] report = Child.Sniffer("check", source).Ends(status).Lines;
+
+        Assert.StartsWith(verdict, report[0]);
+        Assert.InRange(report.Length, 5, 24);
+    }
+
+    [Fact]
+    public void Help_lists_every_scenario() => Assert.Equal(Demo.Scenarios.Count, Child.Sniffer("check", "--help").Ends(0).Lines.Count(line => Demo.Scenarios.Any(scenario => line.StartsWith($"  demo:{scenario.Code} ", StringComparison.Ordinal))));
+
+    [Theory]
+    [InlineData("de_DE.UTF-8", "Asia/Kolkata")]
+    [InlineData("tr_TR.UTF-8", "America/St_Johns")]
+    public void Results_are_the_same_in_any_locale_and_time_zone(string locale, string zone)
+    {
+        string map = _folder.Write("meter.csv", "TABLE;ADDRESS;NAME;TYPE;SCALE\nINPUT;0;Idle;UINT16;0,1\n");
+        string log = _folder.Write("log.txt", $"1773422864.25 {Framed("01 04 0000 0001")}\n1773422864.27 {Framed("01 04 02 007B")}\n");
+        string[] arguments = ["decode", log, "--map", $"1={map}", "--values", "--filter", "UNIT == 1"];
+
+        string local = new Child(Child.SnifferPath, arguments, ("LC_ALL", locale), ("LANG", locale), ("TZ", zone)).Ends(0).Lines[1];
+
+        Assert.Matches(@"^2,0\.02\d*,2026-03-13T17:27:44\.26\d+Z,1,,Idle,input,0,,12\.3,", local);
+    }
+
+    [Fact]
+    public void A_closed_pipe_ends_it_quietly()
+    {
+        Needs.Linux();
+
+        Child shell = Child.Run("bash", "-o", "pipefail", "-c", "\"$0\" decode demo --count 100000000 | head -1", Child.SnifferPath);
+
+        Assert.Single(shell.Lines);
+        Assert.Single(shell.Errors.TrimEnd().Split('\n'));
+    }
+
+    [Fact]
+    public void A_drafted_map_passes_the_check()
+    {
+        Child.Sniffer("maps", "infer", "demo", "--unit", "1", "-o", _folder["draft.csv"]).Ends(0);
+
+        Assert.Contains("no problems", Child.Sniffer("maps", "check", _folder["draft.csv"]).Ends(0).Output);
+        Assert.Contains("f32", Child.Sniffer("maps", "show", _folder["draft.csv"], "20100").Ends(0).Output);
+    }
+
+    [Fact]
+    public void Bash_completes_a_command()
+    {
+        Needs.Linux();
+        const string Script = """PATH=$(dirname "$0"):$PATH; source <(sniffer completion bash); COMP_LINE='sniffer dec' COMP_POINT=11 _sniffer; echo "${COMPREPLY[@]}" """;
+
+        Assert.Equal(["decode"], Child.Run("bash", "-c", Script, Child.SnifferPath).Lines);
+    }
+}

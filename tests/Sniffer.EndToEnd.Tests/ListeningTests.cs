@@ -1,0 +1,153 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Sniffer.Testing.Wire;
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Sniffer.EndToEnd.Tests;
+
+public sealed class ListeningTests : IDisposable
+{
+    private static readonly string Ask = Framed("01 03 0000 0001"), Answer = Framed("01 03 02 002A"), Other = Framed("02 07");
+
+    private readonly Folder _folder = new();
+
+    public ListeningTests() => Needs.Linux();
+
+    private string Recording => _folder["bus.pcapng"];
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("termios")]
+    [InlineData("managed")]
+    public void An_unplugged_adapter_is_marked_and_capture_resumes(string driver)
+    {
+        using Pty first = new(), second = new();
+        File.CreateSymbolicLink(_folder["port"], first.Name);
+        using Child capture = Child.Sniffer("capture", _folder["port"], "-b", "9600", "--parity", "even", "--driver", driver, "-w", Recording).Says("listening");
+        first.Send(Ask + Answer);
+        UntilRecorded(Ask + Answer);
+
+        File.Delete(_folder["port"]);
+        first.Dispose();
+        capture.Says("lost");
+        File.CreateSymbolicLink(_folder["port"], second.Name);
+        capture.Says("is back");
+        second.Send(Other);
+        UntilRecorded(Ask + Answer + Other);
+        capture.Signal("TERM").Ends(0);
+
+        Assert.Equal([MarkKind.Lost, MarkKind.Resumed], Heard.From(File.ReadAllBytes(Recording)).Marks.Select(mark => mark.Kind));
+        Assert.Empty(second.Receive());
+    }
+
+    [Fact]
+    public void After_kill_9_the_file_opens_here_and_in_tshark()
+    {
+        using var port = new Pty();
+        using Child capture = Child.Sniffer("capture", port.Name, "-b", "19200", "-w", Recording).Says("listening");
+        port.Send(Ask + Answer + "01 03 00");
+        UntilRecorded(Ask + Answer + "01 03 00");
+
+        capture.Signal("KILL").Ends(137);
+
+        Assert.Equal([Ask, Answer], Heard.From(File.ReadAllBytes(Recording)).Frames);
+        Assert.Equal(3, Child.Tshark("-r", Recording).Lines.Length);
+    }
+
+    [Fact]
+    public void What_is_printed_live_is_what_the_recording_gives()
+    {
+        using var port = new Pty();
+        using Child live = Child.Sniffer("view", port.Name, "-b", "19200", "-w", Recording).Says("listening");
+        string[] reads = [Ask, Answer[..8], Answer[8..] + "00", Ask, "01 03 02 00 2B 39 9B", Other];
+        Array.ForEach(reads, port.Send);
+        UntilRecorded(string.Concat(reads));
+
+        Assert.Equal(live.Signal("INT").Ends(0).Output, Child.Sniffer("decode", Recording).Ends(0).Output);
+    }
+
+    [Fact]
+    public void Two_ports_of_a_four_wire_bus_are_paired()
+    {
+        using Pty requests = new(), replies = new();
+        using Child live = Child.Sniffer("decode", requests.Name, replies.Name, "-b", "19200", "--format", "jsonl", "--count", "2").Says("listening");
+
+        requests.Send(Ask);
+        live.Says("\"request\"");
+        replies.Send(Answer);
+
+        JsonNode reply = live.Ends(0).Json[1];
+        Assert.Equal((1, 1), ((int)reply["request"], (int)reply["channel"]));
+    }
+
+    [Fact]
+    public void A_serial_server_is_read_across_a_dropped_connection_and_gets_no_byte()
+    {
+        using var server = new TcpListener(IPAddress.Loopback, 0);
+        server.Start();
+        using Child capture = Child.Sniffer("capture", $"tcp://{server.LocalEndpoint}", "-w", Recording).Says("listening");
+        foreach (string traffic in new[] { Ask + Answer, Other })
+        {
+            Child.Until(server.Pending, () => capture.Errors);
+            using Socket connection = server.AcceptSocket();
+            connection.Send(Bytes(traffic));
+            connection.Shutdown(SocketShutdown.Send);
+
+            Assert.Equal(0, connection.Receive(new byte[1]));
+        }
+
+        UntilRecorded(Ask + Answer + Other);
+        capture.Says("is back").Signal("INT").Ends(0);
+    }
+
+    [Fact]
+    public void Detection_on_a_virtual_port_says_that_settings_cannot_be_told_apart()
+    {
+        using var port = new Pty();
+        using Child detect = Child.Sniffer("detect", port.Name, "--format", "json");
+
+        Child.Until(() => { port.Send(Ask + Answer); return detect.Output.EndsWith('\n'); }, () => detect.Errors);
+
+        JsonNode found = detect.Ends(0).Json[0];
+        Assert.Equal((19200, "even", "ambiguous"), ((int)found["baud"], (string)found["parity"], (string)found["result"]));
+    }
+
+    [Fact]
+    public void A_port_with_no_baud_rate_is_detected_first_and_loses_nothing()
+    {
+        using var port = new Pty();
+        using Child capture = Child.Sniffer("capture", port.Name, "-w", Recording).Says("finding its settings");
+
+        port.Send(Ask + Answer + Ask + Answer);
+
+        capture.Says("reads as 19200 8E1").Signal("INT").Ends(0);
+        Assert.Equal([Ask, Answer, Ask, Answer], Heard.From(File.ReadAllBytes(Recording)).Frames);
+    }
+
+    [Fact]
+    public void A_silent_port_is_said_to_be_silent()
+    {
+        using var port = new Pty();
+
+        Assert.Contains("nothing heard", Child.Sniffer("detect", port.Name, "--duration", "0.3").Ends(2).Output);
+    }
+
+    private void UntilRecorded(string hex) => Child.Until(() => new FileInfo(Recording) is { Exists: true, Length: > 0 } && Heard.From(File.ReadAllBytes(Recording)).Bytes.SequenceEqual(Bytes(hex)), () => $"{hex} is not in the recording.");
+}

@@ -1,0 +1,43 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Sniffer.Testing.Wire;
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Sniffer.EndToEnd.Tests;
+
+/// <summary>A real master and a real slave: mbpoll and pymodbus.</summary>
+internal static class Peers
+{
+    private const string Python = "/usr/bin/python3";
+
+    public static Child Slave(string kind, string place)
+    {
+        Needs.Linux();
+        Needs.Program("mbpoll");
+        Needs.Peer(File.Exists(Python) && Child.Run("sh", "-c", $"{Python} -c 'import pymodbus.server.async_io' && echo yes; true").Output.Contains("yes"), "pymodbus");
+        return new Child(Python, [Folder.InCheckout("tests/Sniffer.EndToEnd.Tests/slave.py"), kind, place]).Says("ready");
+    }
+
+    /// <summary>Makes one request, and gives the values that the master printed.</summary>
+    public static int[] Poll(string arguments, int status = 0) =>
+        [.. new Child("mbpoll", $"-1 -0 -o 3 {arguments}".Split(' ')).Ends(status).Lines.Where(line => line.StartsWith('[')).Select(line => int.Parse(line.Split(':')[1], provider: null))];
+
+    /// <summary>The registers or bits of a record.</summary>
+    public static int[] DataOf(JsonNode record) => (record["registers"] ?? record["bits"]).Deserialize<int[]>();
+}
