@@ -48,7 +48,8 @@ public sealed class WiresharkTests : IDisposable
                 Assert.Equal($"{record["address"]}", packet[3] + packet[4]);
             }
 
-            if (record["registers"] is not null && (int)record["function"] is 3 or 4 or 16 or 23)
+            // Wireshark leaves what function 23 writes as raw bytes.
+if (record["registers"] is not null && ((int)record["function"], isReply) is (3 or 4 or 16, _) or (23, true))
             {
                 Assert.Equal(string.Join(',', Peers.DataOf(record)), packet[5]);
             }

@@ -1,19 +1,59 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
+using static Sniffer.Testing.Wire;
+
 namespace Sniffer.Core.Tests.Library;
 
-public class BusReaderTests
+public sealed class BusReaderTests : IDisposable
 {
+    private readonly Folder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
     [Fact]
-    public void A_relays_current_is_named_and_scaled()
+    public void The_documented_example_prints_a_relays_current()
     {
-        using var folder = new Folder();
-        string log = folder.Write("relay.txt", Wire.LogOfFrames("01 04 4E84 0002", "01 04 04 462BC69C"));
-        using BusReader bus = BusReader.Open(log);
-        bus.UseMap(1, RegisterMap.Load("seg-mra4"));
+        var output = new StringWriter();
 
-        BusTransaction read = Assert.Single(bus.ReadTransactions(TestContext.Current.CancellationToken));
+        Example.Print(_folder.Write("relay.txt", LogOfFrames("01 04 4E84 0002", "01 04 04 462BC69C")), output);
 
-        NamedValue current = Assert.Single(read.Values);
-        Assert.Equal(("IL1", "A"), (current.Name, current.Unit));
-        Assert.Equal(10993.652, current.Number.Value, 3);
+        Assert.Equal("unit 1: IL1 = 10993.7 A", output.ToString().TrimEnd());
+        Assert.Contains(Squeezed("docs/library.md").Split("```")[3]["csharp".Length..], Squeezed("tests/Sniffer.Core.Tests/Library/Example.cs"));
+
+        static string Squeezed(string file) => string.Concat(File.ReadAllText(Folder.InCheckout(file)).Where(c => !char.IsWhiteSpace(c)));
     }
+
+    [Fact]
+    public void Transactions_tell_how_each_request_ended()
+    {
+        using BusReader bus = BusReader.Open(_folder.Write("bus.txt", LogOfFrames("01 03 0005 0002", "01 83 02", "02 07", "03 07")));
+
+        Assert.Equal([(1, 5, TransactionOutcome.Refused, 2), (2, null, TransactionOutcome.Unanswered, null), (3, null, TransactionOutcome.Open, null)], bus.ReadTransactions(TestContext.Current.CancellationToken).Select(read => (read.Unit, read.Address, read.Outcome, read.ExceptionCode)));
+    }
+
+    [Fact]
+    public void A_source_without_end_can_be_left()
+    {
+        using BusReader bus = BusReader.Open("demo");
+
+        Assert.Equal(1, bus.ReadTransactions(TestContext.Current.CancellationToken).First().Number);
+    }
+
+    [Fact]
+    public void A_missing_file_is_named() => Assert.Contains("absent.pcapng", Assert.ThrowsAny<SnifferException>(() => BusReader.Open(_folder["absent.pcapng"])).Message);
 }

@@ -1,0 +1,88 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Sniffer.Testing.Wire;
+
+namespace Sniffer.EndToEnd.Tests;
+
+/// <summary>The real program in tmux, on a server of the test's own.</summary>
+public sealed class TerminalTests : IDisposable
+{
+    private readonly Folder _folder = new();
+    private bool _isStarted;
+
+    public TerminalTests()
+    {
+        Needs.Linux();
+        Needs.Program("tmux");
+    }
+
+    public void Dispose()
+    {
+        if (_isStarted)
+        {
+            Tmux("kill-server");
+        }
+
+        _folder.Dispose();
+    }
+
+    [Fact]
+    public void The_viewer_shows_a_port_saves_it_and_gives_the_terminal_back()
+    {
+        using var port = new Pty();
+        string[] frames = [Framed("01 04 4E84 0002"), Framed("01 04 04 462BC69C")];
+        Start($"view {port.Name} -b 19200 --map 1=seg-mra4");
+        Shows("LIVE");
+
+        port.Send(string.Concat(frames));
+        Shows("IL1 = 10993.652 A");
+        Tmux("resize-window", "-x", "160", "-y", "50");
+        Shows("Read input");
+        Tmux("send-keys", "q");
+        Shows("[s]ave and leave");
+        Tmux("send-keys", "s");
+        Shows("Save as");
+        Tmux("send-keys", "bus.pcapng", "Enter");
+
+        Shows("status 0, terminal as before");
+        Assert.Equal("0 0 1", Tmux("display", "-p", "#{alternate_on} #{mouse_any_flag} #{cursor_flag}").Trim());
+        Assert.Equal(frames, Heard.From(File.ReadAllBytes(_folder["bus.pcapng"])).Frames);
+        Assert.Empty(port.Receive());
+    }
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("NO_COLOR=1", false)]
+    public void Decode_is_coloured_on_a_terminal_unless_told_not_to_be(string variable, bool isColoured)
+    {
+        Start("decode demo --count 4", variable);
+        Shows("status 0");
+
+        Assert.Equal(isColoured, Tmux("capture-pane", "-p", "-e").Contains("\e[32m"));
+    }
+
+    private void Start(string arguments, string variable = "")
+    {
+        string script = $"before=$(stty -g); env -u NO_COLOR {variable} '{Child.SnifferPath}' {arguments}; " + "echo status $?, $([ $(stty -g) = $before ] && echo terminal as before); read _";
+        Tmux("-f", "/dev/null", "new-session", "-d", "-x", "80", "-y", "24", "-c", _folder.Root, "sh", "-c", script);
+        _isStarted = true;
+    }
+
+    private string Tmux(params string[] arguments) => Child.Run("tmux", ["-u", "-S", _folder["socket"], .. arguments]).Output;
+
+    private void Shows(string text) => Child.Until(() => Tmux("capture-pane", "-p").Contains(text), () => Tmux("capture-pane", "-p"));
+}
