@@ -1,1 +1,18 @@
-BenchmarkDotNet.Running.BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args);
+using BenchmarkDotNet.Running;
+using Sniffer.Benchmarks;
+
+// scripts/bench calls these.
+switch (args)
+{
+    case ["inputs", var folder]:
+        Inputs.Make(folder);
+        return 0;
+    case ["soak", var sniffer, var seconds]:
+        return LiveRuns.Soak(sniffer, int.Parse(seconds, provider: null)) ? 0 : 1;
+    case ["viewer", var sniffer, var capture]:
+        LiveRuns.Viewer(sniffer, capture);
+        return 0;
+    default:
+        BenchmarkRunner.Run<Stages>(args: args);
+        return 0;
+}

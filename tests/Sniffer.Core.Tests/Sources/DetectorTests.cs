@@ -48,8 +48,13 @@ public class DetectorTests
     [InlineData(115200)]
     public void Swapped_wires_are_named(int baud) => Assert.Equal(DetectionResult.Swapped, Listen(new LineSettings(baud), swapped: true, period: 500, seconds: 20).Result);
 
-    [Fact]
-    public void A_silent_line_is_reported_once()
+    [Theory]
+[InlineData(300)]
+[InlineData(7000)]
+[InlineData(160_000)]
+public void An_unusual_rate_is_not_taken_for_swapped_wires(int baud) => Assert.Equal(DetectionResult.NoFrames, Listen(new LineSettings(baud), period: 500, seconds: 20).Result);
+
+[Fact] public void A_silent_line_is_reported_once()
     {
         var detector = new Detector(new SourceOptions(), thorough: true);
         detector.Advance(0, _ => true);

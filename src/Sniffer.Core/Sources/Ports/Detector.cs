@@ -218,8 +218,7 @@ internal sealed class Detector
         _bytes += trial.Bytes;
         _sawErrors |= trial.Errors > 0;
 
-        // At too high a rate every low bit outlasts a character, so only slow trials show how the line rests.
-        if (trial.Settings.Baud <= 9600 || _given.Baud is not null)
+        if (trial.ShowsRest)
         {
             (_bursts, _lowEndings) = (_bursts + trial.Bursts, _lowEndings + trial.LowEndings);
         }

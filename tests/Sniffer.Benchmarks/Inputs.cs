@@ -1,0 +1,46 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Sniffer.Testing.Wire;
+using System.Diagnostics;
+
+namespace Sniffer.Benchmarks;
+
+/// <summary>The benchmarks' recordings: the demo bus without a pause, read through a 16 ms USB adapter.</summary>
+internal static class Inputs
+{
+    public static BusPlan Busy { get; } = Demo.Switchboard() with { Period = 0 };
+
+    public static void Make(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        Record("clean.pcapng", Reads(Busy, 1_000_000));
+        Record("long.pcapng", Reads(Busy, 10_000_000));
+        Record("noisy.pcapng", Reads(Busy with { Faults = [new("corruption", 0, 0.2), new("turnaround-glitch", 0, 0.2)] }, 1_000_000));
+        var dice = new Dice(1);
+        Record("noise.pcapng", Enumerable.Range(0, 500_000).Select(read => (read * 16 * Nanos.Millisecond, dice.Bytes(28))));
+
+        void Record(string name, IEnumerable<(long, byte[])> reads)
+        {
+            using var session = new Session(ScriptedSource.Of(reads), new UnitMaps { Infers = false }, default);
+            using var destination = new Destination(Path.Combine(folder, name), force: true, whenComplete: false);
+            session.Run(new Recorder(session.Info, destination, TimeProvider.System));
+        }
+    }
+
+    public static IEnumerable<(long Time, byte[] Bytes)> Reads(BusPlan plan, int frames) =>
+        Adapters.Deliver(new SimulatedBus(plan).Play().Take(frames), plan.Settings.CharacterTime, Adapter.UsbTimer);
+}

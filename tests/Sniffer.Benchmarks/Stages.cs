@@ -1,0 +1,71 @@
+using Sniffer.Diagnosis;
+using Sniffer.Filtering;
+using Sniffer.Formats;
+using Sniffer.Formats.Pcapng;
+using Sniffer.Formats.Reports;
+using Sniffer.Framing;
+using Sniffer.Maps;
+using Sniffer.Pairing;
+using Sniffer.Protocol;
+using Sniffer.Simulation;
+using Sniffer.Sources;
+using Sniffer.Sources.Files;
+using Sniffer.Sources.Ports;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Sniffer.Testing.Wire;
+using System.Diagnostics;
+using BenchmarkDotNet.Attributes;
+
+namespace Sniffer.Benchmarks;
+
+/// <summary>Each stage's time and allocation for one frame. All but the CRC include framing and pairing.</summary>
+[MemoryDiagnoser]
+[ShortRunJob]
+public class Stages
+{
+    private const int Frames = 200_000;
+
+    private readonly byte[] _longest = new Dice(1).Bytes(256);
+    private (long, byte[])[] _reads;
+
+    [GlobalSetup]
+    public void Simulate() => _reads = [.. Inputs.Reads(Inputs.Busy, Frames)];
+
+    [Benchmark]
+    public ushort CrcOf256Bytes() => Crc.Of(_longest);
+
+    [Benchmark(OperationsPerInvoke = Frames)]
+    public void FramingAndPairing() => Run(_ => new FanOut());
+
+    [Benchmark(OperationsPerInvoke = Frames)]
+    public void Dissecting() => Run(context => new Dissector(context.Maps));
+
+    [Benchmark(OperationsPerInvoke = Frames)]
+    public void WritingJson()
+    {
+        using var output = new Output(Stream.Null, "nothing");
+        Run(context => new JsonLines(output, context));
+    }
+
+    [Benchmark(OperationsPerInvoke = Frames)]
+    public void WritingPcapng()
+    {
+        using var destination = new Destination(Stream.Null, "nothing");
+        Run(context => new Recorder(context.Source, destination, TimeProvider.System));
+    }
+
+    private void Run(Func<Context, ITrafficSink> sink)
+    {
+        using var session = new Session(ScriptedSource.Of(_reads), Heard.MapsOf(Inputs.Busy), default);
+        session.Run(sink(session.Context));
+    }
+
+    private sealed class Dissector(UnitMaps maps) : ITrafficSink
+    {
+        private readonly List<Value> _values = [];
+
+        public void OnFrame(Frame frame) => maps.Read(frame, _values);
+    }
+}
