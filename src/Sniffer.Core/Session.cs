@@ -56,6 +56,7 @@ internal sealed class Session : IDisposable
         }
 
         ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
+        all = Info.IsLive || guard is not null ? all : new Relay(all);
         all =
             Count is null && (Duration is null || byClock)
                 ? all

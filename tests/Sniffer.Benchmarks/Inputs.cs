@@ -1,3 +1,7 @@
+using System.Diagnostics;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,11 +15,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
 
 namespace Sniffer.Benchmarks;
 
@@ -29,9 +29,15 @@ internal static class Inputs
         Directory.CreateDirectory(folder);
         Record("clean.pcapng", Reads(Busy, 1_000_000));
         Record("long.pcapng", Reads(Busy, 10_000_000));
-        Record("noisy.pcapng", Reads(Busy with { Faults = [new("corruption", 0, 0.2), new("turnaround-glitch", 0, 0.2)] }, 1_000_000));
+        Record(
+            "noisy.pcapng",
+            Reads(Busy with { Faults = [new("corruption", 0, 0.2), new("turnaround-glitch", 0, 0.2)] }, 1_000_000)
+        );
         var dice = new Dice(1);
-        Record("noise.pcapng", Enumerable.Range(0, 500_000).Select(read => (read * 16 * Nanos.Millisecond, dice.Bytes(28))));
+        Record(
+            "noise.pcapng",
+            Enumerable.Range(0, 500_000).Select(read => (read * 16 * Nanos.Millisecond, dice.Bytes(28)))
+        );
 
         void Record(string name, IEnumerable<(long, byte[])> reads)
         {

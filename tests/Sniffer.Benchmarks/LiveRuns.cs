@@ -1,3 +1,8 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,12 +16,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Security.Cryptography;
 
 namespace Sniffer.Benchmarks;
 
@@ -28,7 +28,10 @@ internal static class LiveRuns
     {
         using var folder = new Folder();
         using var port = new Pty();
-        using Process capture = Process.Start(sniffer, ["capture", port.Name, "-b", "1000000", "--duration", $"{seconds + 3}", "-w", folder["soak.pcapng"]]);
+        using Process capture = Process.Start(
+            sniffer,
+            ["capture", port.Name, "-b", "1000000", "--duration", $"{seconds + 3}", "-w", folder["soak.pcapng"]]
+        );
         Thread.Sleep(1000);
         using var sent = new Digest();
         List<long> memory = [];
@@ -40,7 +43,11 @@ internal static class LiveRuns
 
         capture.WaitForExit();
         using var recorded = new Digest();
-        using var session = new Session(SourceOpener.Open([folder["soak.pcapng"]], new SourceOptions()), new UnitMaps(), default);
+        using var session = new Session(
+            SourceOpener.Open([folder["soak.pcapng"]], new SourceOptions()),
+            new UnitMaps(),
+            default
+        );
         session.Run(recorded);
         Console.WriteLine($"sent {sent}\nrecorded {recorded}\nMB after each tenth: {string.Join(' ', memory)}");
         return $"{sent}" == $"{recorded}";
@@ -52,7 +59,12 @@ internal static class LiveRuns
         using var folder = new Folder();
         string Tmux(params string[] arguments)
         {
-            using Process tmux = Process.Start(new ProcessStartInfo("tmux", ["-u", "-f", "/dev/null", "-S", folder["socket"], .. arguments]) { RedirectStandardOutput = true });
+            using Process tmux = Process.Start(
+                new ProcessStartInfo("tmux", ["-u", "-f", "/dev/null", "-S", folder["socket"], .. arguments])
+                {
+                    RedirectStandardOutput = true,
+                }
+            );
             return tmux.StandardOutput.ReadToEnd();
         }
 
@@ -62,13 +74,27 @@ internal static class LiveRuns
             Tmux(command);
             while (!Tmux("capture-pane", "-p").Contains(text))
             {
-                Thread.Sleep(clock.Elapsed.TotalMinutes < 2 ? 1 + (int)(clock.ElapsedMilliseconds / 50) : throw new TimeoutException(text));
+                Thread.Sleep(
+                    clock.Elapsed.TotalMinutes < 2
+                        ? 1 + (int)(clock.ElapsedMilliseconds / 50)
+                        : throw new TimeoutException(text)
+                );
             }
 
             return clock.Elapsed.TotalMilliseconds;
         }
 
-        string Keys() => Enumerable.Range(0, 21).Select(press => press % 2 == 0 ? Until("Gap before frames", "send-keys", "3") : Until("result", "send-keys", "1")).Order().ToArray() is var times ? $"median {times[10]:0} ms, slowest {times[^1]:0} ms" : "";
+        string Keys() =>
+            Enumerable
+                .Range(0, 21)
+                .Select(press =>
+                    press % 2 == 0 ? Until("Gap before frames", "send-keys", "3") : Until("result", "send-keys", "1")
+                )
+                .Order()
+                .ToArray()
+                is var times
+                ? $"median {times[10]:0} ms, slowest {times[^1]:0} ms"
+                : "";
         int Viewer() => int.Parse(Tmux("display", "-p", "#{pane_pid}"), provider: null);
         string[] start = ["new-session", "-d", "-x", "160", "-y", "50", sniffer, "view"];
 
@@ -76,7 +102,9 @@ internal static class LiveRuns
         Console.WriteLine($"first screen: {Until("row 1 of", [.. start, capture]):0} ms");
         Console.WriteLine($"key while loading: {Keys()}");
         Until(" FILE ", "display", "-p", "");
-        Console.WriteLine($"loaded: {loading.Elapsed.TotalSeconds:0.0} s\nkey: {Keys()}\npeak: {Megabytes(Viewer(), "VmHWM")} MB");
+        Console.WriteLine(
+            $"loaded: {loading.Elapsed.TotalSeconds:0.0} s\nkey: {Keys()}\npeak: {Megabytes(Viewer(), "VmHWM")} MB"
+        );
         Tmux("kill-server");
 
         Thread.Sleep(1000);
@@ -88,14 +116,22 @@ internal static class LiveRuns
         TimeSpan before = live.TotalProcessorTime;
         Feed(port, bytesPerSecond: 11_520, seconds: 30, sent);
         live.Refresh();
-        Console.WriteLine($"115200 baud with no idle time: {(live.TotalProcessorTime - before).TotalSeconds / 30:P1} of a core, {Megabytes(live.Id, "VmHWM")} MB");
+        Console.WriteLine(
+            $"115200 baud with no idle time: {(live.TotalProcessorTime - before).TotalSeconds / 30:P1} of a core, {Megabytes(live.Id, "VmHWM")} MB"
+        );
         Tmux("kill-server");
     }
 
     /// <summary>Sends whatever is due about every millisecond, as an adapter in low-latency mode does.</summary>
     private static void Feed(Pty port, int bytesPerSecond, double seconds, Digest sent)
     {
-        byte[] bytes = [.. new SimulatedBus(Inputs.Busy).Play().SelectMany(burst => burst.Bytes).Take((int)(bytesPerSecond * seconds))];
+        byte[] bytes =
+        [
+            .. new SimulatedBus(Inputs.Busy)
+                .Play()
+                .SelectMany(burst => burst.Bytes)
+                .Take((int)(bytesPerSecond * seconds)),
+        ];
         var clock = Stopwatch.StartNew();
         for (int at = 0, due; at < bytes.Length; at = due)
         {
@@ -108,7 +144,12 @@ internal static class LiveRuns
     }
 
     private static long Megabytes(int process, string figure) =>
-        long.Parse(File.ReadLines($"/proc/{process}/status").First(line => line.StartsWith(figure, StringComparison.Ordinal)).Split(':', 'k')[1], provider: null) / 1024;
+        long.Parse(
+            File.ReadLines($"/proc/{process}/status")
+                .First(line => line.StartsWith(figure, StringComparison.Ordinal))
+                .Split(':', 'k')[1],
+            provider: null
+        ) / 1024;
 
     private sealed class Digest : ITrafficSink, IDisposable
     {
@@ -125,6 +166,7 @@ internal static class LiveRuns
 
         public void Dispose() => _hash.Dispose();
 
-        public override string ToString() => $"{_length} bytes, SHA-256 {Convert.ToHexStringLower(_hash.GetCurrentHash())[..16]}";
+        public override string ToString() =>
+            $"{_length} bytes, SHA-256 {Convert.ToHexStringLower(_hash.GetCurrentHash())[..16]}";
     }
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests;
@@ -24,14 +24,22 @@ public class FuzzTests
 {
     public static TheoryData<string> Names => [.. Fuzz.Targets.All.Keys];
 
-    public static TheoryData<string> Findings => [.. Directory.GetFiles(Folder.InCheckout("tests/Sniffer.Fuzz/Findings")).Select(Path.GetFileName)];
+    public static TheoryData<string> Findings =>
+        [.. Directory.GetFiles(Folder.InCheckout("tests/Sniffer.Fuzz/Findings")).Select(Path.GetFileName)];
 
-[Theory]
-[MemberData(nameof(Findings))]
-public void An_input_that_once_broke_a_parser_no_longer_does(string file) =>
-Assert.Null(Record.Exception(() => Fuzz.Targets.Run(file.Split('-')[0], File.ReadAllBytes(Folder.InCheckout($"tests/Sniffer.Fuzz/Findings/{file}")))));
+    [Theory]
+    [MemberData(nameof(Findings))]
+    public void An_input_that_once_broke_a_parser_no_longer_does(string file) =>
+        Assert.Null(
+            Record.Exception(() =>
+                Fuzz.Targets.Run(
+                    file.Split('-')[0],
+                    File.ReadAllBytes(Folder.InCheckout($"tests/Sniffer.Fuzz/Findings/{file}"))
+                )
+            )
+        );
 
-[Theory]
+    [Theory]
     [MemberData(nameof(Names))]
     public void Mutated_seeds_give_a_result_or_a_refusal(string target)
     {
@@ -44,7 +52,17 @@ Assert.Null(Record.Exception(() => Fuzz.Targets.Run(file.Split('-')[0], File.Rea
             {
                 int at = dice.Below(data.Count - 4);
                 data.RemoveRange(at, dice.Pick([0, 1, 1, 1, 4]));
-                data.InsertRange(at, dice.Pick<byte[]>([[], [0], [0xFF], [dice.Pick(data)], dice.Bytes(1), dice.Bytes(4)]));
+                data.InsertRange(
+                    at,
+                    dice.Pick<byte[]>([
+                        [],
+                        [0],
+                        [0xFF],
+                        [dice.Pick(data)],
+                        dice.Bytes(1),
+                        dice.Bytes(4),
+                    ])
+                );
             }
 
             Exception finding = Record.Exception(() => Fuzz.Targets.Run(target, [.. data]));

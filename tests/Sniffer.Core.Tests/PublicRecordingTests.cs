@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests;
@@ -28,23 +28,43 @@ public class PublicRecordingTests
     [InlineData("flowmeter-9600-8N1", 112, "")]
     public void A_serial_recording_gives_its_frames_and_only_true_findings(string name, int count, string finding)
     {
-        string[] expected = [.. File.ReadLines(Needs.PublicRecording($"{name}.expected.csv")).Skip(1).Select(row => row.Split(',')).Where(row => row[2] == "1").Select(row => Hex(Bytes(row[3])))];
+        string[] expected =
+        [
+            .. File.ReadLines(Needs.PublicRecording($"{name}.expected.csv"))
+                .Skip(1)
+                .Select(row => row.Split(','))
+                .Where(row => row[2] == "1")
+                .Select(row => Hex(Bytes(row[3]))),
+        ];
         foreach (string ending in new[] { ".txt", ".sr" })
         {
             Heard heard = Read(name + ending);
 
             Assert.Equal(count, expected.Length);
             Assert.Equal(expected, heard.Frames);
-            Assert.All(heard.Records.Where(record => record is { IsOk: true, Facts.Role: Role.Response }), reply => Assert.NotEqual(0, reply.Facts.Request));
-            Assert.Equal(finding, string.Concat(heard.Audit.Findings().Where(found => found.Severity > Severity.Info).Select(found => found.Code).Distinct()));
+            Assert.All(heard.Records.Where(record => record is { IsOk: true, Facts.Role: Role.Response }), reply =>
+                Assert.NotEqual(0, reply.Facts.Request)
+            );
+            Assert.Equal(
+                finding,
+                string.Concat(
+                    heard
+                        .Audit.Findings()
+                        .Where(found => found.Severity > Severity.Info)
+                        .Select(found => found.Code)
+                        .Distinct()
+                )
+            );
         }
     }
 
     [Fact]
-    public void Modbus_is_found_among_a_battery_monitors_own_protocol() => Assert.InRange(Read("jk-bms-mixed.log").Frames.Count(), 87, 90);
+    public void Modbus_is_found_among_a_battery_monitors_own_protocol() =>
+        Assert.InRange(Read("jk-bms-mixed.log").Frames.Count(), 87, 90);
 
     [Fact]
-    public void A_network_capture_gives_as_many_messages_as_tshark_finds() => Assert.Equal(3030, Read("plc4x-modbus-tcp.pcapng").Frames.Count());
+    public void A_network_capture_gives_as_many_messages_as_tshark_finds() =>
+        Assert.Equal(3030, Read("plc4x-modbus-tcp.pcapng").Frames.Count());
 
     [Fact]
     public void The_cases_from_bug_reports_give_their_valid_frames()
@@ -54,11 +74,15 @@ public class PublicRecordingTests
         Assert.NotEmpty(cases);
         Assert.All(cases, entry =>
         {
-            string[] reads = entry["reads"].Deserialize<string[]>(), frames = entry["valid_frames"].Deserialize<string[]>();
+            string[] reads = entry["reads"].Deserialize<string[]>(),
+                frames = entry["valid_frames"].Deserialize<string[]>();
             string tight = string.Concat(reads.Select((hex, index) => $"{(index + 1) * 0.016:0.000} {hex}\n"));
             Assert.Equal(frames, Heard.From(Log(reads)).Frames);
             Assert.Equal(frames, Heard.From(tight).Frames);
-            Assert.Equal(frames, Heard.From(ScriptedSource.Of([(0, Bytes(string.Concat(reads)))], timed: false)).Frames);
+            Assert.Equal(
+                frames,
+                Heard.From(ScriptedSource.Of([(0, Bytes(string.Concat(reads)))], timed: false)).Frames
+            );
         });
     }
 

@@ -1,3 +1,9 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,13 +17,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Sniffer.EndToEnd.Tests;
 
@@ -27,19 +27,28 @@ internal sealed class Child : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
     private readonly Process _process;
-    private readonly StringBuilder _output = new(), _errors = new();
+    private readonly StringBuilder _output = new(),
+        _errors = new();
     private readonly Thread[] _pumps;
 
     public Child(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, StandardOutputEncoding = Encoding.UTF8 };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            StandardOutputEncoding = Encoding.UTF8,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         _process = Process.Start(start);
         _pumps = [Pump(_process.StandardOutput, _output), Pump(_process.StandardError, _errors)];
     }
 
     /// <summary>The build beside the tests, or the installed tool or native file that SNIFFER_UNDER_TEST names.</summary>
-    public static string SnifferPath { get; } = Environment.GetEnvironmentVariable("SNIFFER_UNDER_TEST") ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sniffer.exe" : "sniffer");
+    public static string SnifferPath { get; } =
+        Environment.GetEnvironmentVariable("SNIFFER_UNDER_TEST")
+        ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sniffer.exe" : "sniffer");
 
     public Stream Input => _process.StandardInput.BaseStream;
 
@@ -114,7 +123,7 @@ internal sealed class Child : IDisposable
         var pump = new Thread(() =>
         {
             char[] buffer = new char[4096];
-            for (int read; (read = reader.Read(buffer)) > 0;)
+            for (int read; (read = reader.Read(buffer)) > 0; )
             {
                 lock (text)
                 {
@@ -122,7 +131,9 @@ internal sealed class Child : IDisposable
                 }
             }
         })
-        { IsBackground = true };
+        {
+            IsBackground = true,
+        };
         pump.Start();
         return pump;
     }

@@ -1,3 +1,9 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,13 +17,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Sniffer.EndToEnd.Tests;
 
@@ -49,7 +49,10 @@ public sealed class CommandTests : IDisposable
     [InlineData("maps", "name a command")]
     public void Bad_input_gets_one_line_and_status_2(string arguments, string cause)
     {
-        Assert.SkipWhen(OperatingSystem.IsWindows() && arguments.Contains("/dev"), "Windows names its ports otherwise.");
+        Assert.SkipWhen(
+            OperatingSystem.IsWindows() && arguments.Contains("/dev"),
+            "Windows names its ports otherwise."
+        );
         Child refused = Child.Sniffer(arguments.Split(' ')).Ends(2);
 
         Assert.Contains(cause, Assert.Single(refused.Errors.TrimEnd().Split('\n')));
@@ -82,7 +85,18 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
-    public void Help_lists_every_scenario() => Assert.Equal(Demo.Scenarios.Count, Child.Sniffer("check", "--help").Ends(0).Lines.Count(line => Demo.Scenarios.Any(scenario => line.StartsWith($"  demo:{scenario.Code} ", StringComparison.Ordinal))));
+    public void Help_lists_every_scenario() =>
+        Assert.Equal(
+            Demo.Scenarios.Count,
+            Child
+                .Sniffer("check", "--help")
+                .Ends(0)
+                .Lines.Count(line =>
+                    Demo.Scenarios.Any(scenario =>
+                        line.StartsWith($"  demo:{scenario.Code} ", StringComparison.Ordinal)
+                    )
+                )
+        );
 
     [Theory]
     [InlineData("de_DE.UTF-8", "Asia/Kolkata")]
@@ -90,10 +104,15 @@ public sealed class CommandTests : IDisposable
     public void Results_are_the_same_in_any_locale_and_time_zone(string locale, string zone)
     {
         string map = _folder.Write("meter.csv", "TABLE;ADDRESS;NAME;TYPE;SCALE\nINPUT;0;Idle;UINT16;0,1\n");
-        string log = _folder.Write("log.txt", $"1773422864.25 {Framed("01 04 0000 0001")}\n1773422864.27 {Framed("01 04 02 007B")}\n");
+        string log = _folder.Write(
+            "log.txt",
+            $"1773422864.25 {Framed("01 04 0000 0001")}\n1773422864.27 {Framed("01 04 02 007B")}\n"
+        );
         string[] arguments = ["decode", log, "--map", $"1={map}", "--values", "--filter", "UNIT == 1"];
 
-        string local = new Child(Child.SnifferPath, arguments, ("LC_ALL", locale), ("LANG", locale), ("TZ", zone)).Ends(0).Lines[1];
+        string local = new Child(Child.SnifferPath, arguments, ("LC_ALL", locale), ("LANG", locale), ("TZ", zone))
+            .Ends(0)
+            .Lines[1];
 
         Assert.Matches(@"^2,0\.02\d*,2026-03-13T17:27:44\.26\d+Z,1,,Idle,input,0,,12\.3,", local);
     }
@@ -103,7 +122,14 @@ public sealed class CommandTests : IDisposable
     {
         Needs.Linux();
 
-        Child shell = Child.Run("bash", "-o", "pipefail", "-c", "\"$0\" decode demo --count 100000000 | head -1", Child.SnifferPath);
+        Child shell = Child.Run(
+            "bash",
+            "-o",
+            "pipefail",
+            "-c",
+            "\"$0\" decode demo --count 100000000 | head -1",
+            Child.SnifferPath
+        );
 
         Assert.Single(shell.Lines);
         Assert.Single(shell.Errors.TrimEnd().Split('\n'));
@@ -122,7 +148,8 @@ public sealed class CommandTests : IDisposable
     public void Bash_completes_a_command()
     {
         Needs.Linux();
-        const string Script = """PATH=$(dirname "$0"):$PATH; source <(sniffer completion bash); COMP_LINE='sniffer dec' COMP_POINT=11 _sniffer; echo "${COMPREPLY[@]}" """;
+        const string Script =
+            """PATH=$(dirname "$0"):$PATH; source <(sniffer completion bash); COMP_LINE='sniffer dec' COMP_POINT=11 _sniffer; echo "${COMPREPLY[@]}" """;
 
         Assert.Equal(["decode"], Child.Run("bash", "-c", Script, Child.SnifferPath).Lines);
     }

@@ -1,3 +1,9 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,19 +17,15 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Sniffer.EndToEnd.Tests;
 
 public sealed class ListeningTests : IDisposable
 {
-    private static readonly string Ask = Framed("01 03 0000 0001"), Answer = Framed("01 03 02 002A"), Other = Framed("02 07");
+    private static readonly string Ask = Framed("01 03 0000 0001"),
+        Answer = Framed("01 03 02 002A"),
+        Other = Framed("02 07");
 
     private readonly Folder _folder = new();
 
@@ -38,9 +40,12 @@ public sealed class ListeningTests : IDisposable
     [InlineData("managed")]
     public void An_unplugged_adapter_is_marked_and_capture_resumes(string driver)
     {
-        using Pty first = new(), second = new();
+        using Pty first = new(),
+            second = new();
         File.CreateSymbolicLink(_folder["port"], first.Name);
-        using Child capture = Child.Sniffer("capture", _folder["port"], "-b", "9600", "--parity", "even", "--driver", driver, "-w", Recording).Says("listening");
+        using Child capture = Child
+            .Sniffer("capture", _folder["port"], "-b", "9600", "--parity", "even", "--driver", driver, "-w", Recording)
+            .Says("listening");
         first.Send(Ask + Answer);
         UntilRecorded(Ask + Answer);
 
@@ -53,7 +58,10 @@ public sealed class ListeningTests : IDisposable
         UntilRecorded(Ask + Answer + Other);
         capture.Signal("TERM").Ends(0);
 
-        Assert.Equal([MarkKind.Lost, MarkKind.Resumed], Heard.From(File.ReadAllBytes(Recording)).Marks.Select(mark => mark.Kind));
+        Assert.Equal(
+            [MarkKind.Lost, MarkKind.Resumed],
+            Heard.From(File.ReadAllBytes(Recording)).Marks.Select(mark => mark.Kind)
+        );
         Assert.Empty(second.Receive());
     }
 
@@ -86,8 +94,11 @@ public sealed class ListeningTests : IDisposable
     [Fact]
     public void Two_ports_of_a_four_wire_bus_are_paired()
     {
-        using Pty requests = new(), replies = new();
-        using Child live = Child.Sniffer("decode", requests.Name, replies.Name, "-b", "19200", "--format", "jsonl", "--count", "2").Says("listening");
+        using Pty requests = new(),
+            replies = new();
+        using Child live = Child
+            .Sniffer("decode", requests.Name, replies.Name, "-b", "19200", "--format", "jsonl", "--count", "2")
+            .Says("listening");
 
         requests.Send(Ask);
         live.Says("\"request\"");
@@ -102,7 +113,9 @@ public sealed class ListeningTests : IDisposable
     {
         using var server = new TcpListener(IPAddress.Loopback, 0);
         server.Start();
-        using Child capture = Child.Sniffer("capture", $"tcp://{server.LocalEndpoint}", "-w", Recording).Says("listening");
+        using Child capture = Child
+            .Sniffer("capture", $"tcp://{server.LocalEndpoint}", "-w", Recording)
+            .Says("listening");
         foreach (string traffic in new[] { Ask + Answer, Other })
         {
             Child.Until(server.Pending, () => capture.Errors);
@@ -123,10 +136,20 @@ public sealed class ListeningTests : IDisposable
         using var port = new Pty();
         using Child detect = Child.Sniffer("detect", port.Name, "--format", "json");
 
-        Child.Until(() => { port.Send(Ask + Answer); return detect.Output.EndsWith('\n'); }, () => detect.Errors);
+        Child.Until(
+            () =>
+            {
+                port.Send(Ask + Answer);
+                return detect.Output.EndsWith('\n');
+            },
+            () => detect.Errors
+        );
 
         JsonNode found = detect.Ends(0).Json[0];
-        Assert.Equal((19200, "even", "ambiguous"), ((int)found["baud"], (string)found["parity"], (string)found["result"]));
+        Assert.Equal(
+            (19200, "even", "ambiguous"),
+            ((int)found["baud"], (string)found["parity"], (string)found["result"])
+        );
     }
 
     [Fact]
@@ -149,5 +172,11 @@ public sealed class ListeningTests : IDisposable
         Assert.Contains("nothing heard", Child.Sniffer("detect", port.Name, "--duration", "0.3").Ends(2).Output);
     }
 
-    private void UntilRecorded(string hex) => Child.Until(() => new FileInfo(Recording) is { Exists: true, Length: > 0 } && Heard.From(File.ReadAllBytes(Recording)).Bytes.SequenceEqual(Bytes(hex)), () => $"{hex} is not in the recording.");
+    private void UntilRecorded(string hex) =>
+        Child.Until(
+            () =>
+                new FileInfo(Recording) is { Exists: true, Length: > 0 }
+                && Heard.From(File.ReadAllBytes(Recording)).Bytes.SequenceEqual(Bytes(hex)),
+            () => $"{hex} is not in the recording."
+        );
 }

@@ -1,3 +1,9 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,13 +17,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Sniffer.EndToEnd.Tests;
 
@@ -30,13 +30,26 @@ internal static class Peers
     {
         Needs.Linux();
         Needs.Program("mbpoll");
-        Needs.Peer(File.Exists(Python) && Child.Run("sh", "-c", $"{Python} -c 'import pymodbus.server.async_io' && echo yes; true").Output.Contains("yes"), "pymodbus");
-        return new Child(Python, [Folder.InCheckout("tests/Sniffer.EndToEnd.Tests/slave.py"), kind, place]).Says("ready");
+        Needs.Peer(
+            File.Exists(Python)
+                && Child
+                    .Run("sh", "-c", $"{Python} -c 'import pymodbus.server.async_io' && echo yes; true")
+                    .Output.Contains("yes"),
+            "pymodbus"
+        );
+        return new Child(Python, [Folder.InCheckout("tests/Sniffer.EndToEnd.Tests/slave.py"), kind, place]).Says(
+            "ready"
+        );
     }
 
     /// <summary>Makes one request, and gives the values that the master printed.</summary>
     public static int[] Poll(string arguments, int status = 0) =>
-        [.. new Child("mbpoll", $"-1 -0 -o 3 {arguments}".Split(' ')).Ends(status).Lines.Where(line => line.StartsWith('[')).Select(line => int.Parse(line.Split(':')[1], provider: null))];
+        [
+            .. new Child("mbpoll", $"-1 -0 -o 3 {arguments}".Split(' '))
+                .Ends(status)
+                .Lines.Where(line => line.StartsWith('['))
+                .Select(line => int.Parse(line.Split(':')[1], provider: null)),
+        ];
 
     /// <summary>The registers or bits of a record.</summary>
     public static int[] DataOf(JsonNode record) => (record["registers"] ?? record["bits"]).Deserialize<int[]>();

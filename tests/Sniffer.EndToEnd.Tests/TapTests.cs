@@ -1,3 +1,9 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,13 +17,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Sniffer.EndToEnd.Tests;
 
@@ -28,11 +28,18 @@ public class TapTests
     {
         Needs.Linux();
         using var folder = new Folder();
-        using Pty master = new(), device = new(), tap = new();
+        using Pty master = new(),
+            device = new(),
+            tap = new();
         using Child slave = Peers.Slave("rtu", device.Name);
-        using Child capture = Child.Sniffer("capture", tap.Name, "-b", "19200", "-w", folder["tap.pcapng"]).Says("listening");
+        using Child capture = Child
+            .Sniffer("capture", tap.Name, "-b", "19200", "-w", folder["tap.pcapng"])
+            .Says("listening");
         using var done = new CancellationTokenSource();
-        Task<List<byte>> wire = Task.Factory.StartNew(() => Join(master, device, tap, done.Token), TaskCreationOptions.LongRunning);
+        Task<List<byte>> wire = Task.Factory.StartNew(
+            () => Join(master, device, tap, done.Token),
+            TaskCreationOptions.LongRunning
+        );
 
         int[][] printed;
         try
@@ -43,7 +50,12 @@ public class TapTests
             Peers.Poll($"-t 0 -r 1 {line} 1");
             Peers.Poll($"-t 0 -r 4 {line} 1 1");
             Peers.Poll($"-t 4 -r 9000 {line}", status: 1);
-            printed = [.. new[] { "4 -r 10 -c 8", "3 -r 0 -c 125", "0 -r 0 -c 19", "1 -r 5 -c 3" }.Select(read => Peers.Poll($"-t {read} {line}"))];
+            printed =
+            [
+                .. new[] { "4 -r 10 -c 8", "3 -r 0 -c 125", "0 -r 0 -c 19", "1 -r 5 -c 3" }.Select(read =>
+                    Peers.Poll($"-t {read} {line}")
+                ),
+            ];
         }
         finally
         {
@@ -62,7 +74,12 @@ public class TapTests
         Assert.Equal(2, (int)replies[4]["exception"]);
         Assert.Equal([70, 4711, 1, 2, 3, 105, 112, 119], printed[0]);
         Assert.Equal(printed, replies[5..].Select(Peers.DataOf));
-        Assert.Equal(records.Select(record => $"exported_pdu:mbrtu:modbus\t{record["function"]}"), Child.Tshark("-r", folder["tap.pcapng"], "-T", "fields", "-e", "frame.protocols", "-e", "modbus.func_code").Lines);
+        Assert.Equal(
+            records.Select(record => $"exported_pdu:mbrtu:modbus\t{record["function"]}"),
+            Child
+                .Tshark("-r", folder["tap.pcapng"], "-T", "fields", "-e", "frame.protocols", "-e", "modbus.func_code")
+                .Lines
+        );
     }
 
     [Fact]
@@ -73,7 +90,9 @@ public class TapTests
         Assert.SkipUnless(Environment.IsPrivilegedProcess, "Capturing on an interface takes root.");
         int port = FreePort();
         using Child server = Peers.Slave("tcp", $"{port}");
-        using Child live = Child.Sniffer("decode", "net:lo", "--format", "jsonl", "--filter", $"server == '127.0.0.1:{port}'").Says("listening");
+        using Child live = Child
+            .Sniffer("decode", "net:lo", "--format", "jsonl", "--filter", $"server == '127.0.0.1:{port}'")
+            .Says("listening");
 
         int[] printed = Peers.Poll($"-m tcp -p {port} -r 3 -c 4 127.0.0.1");
 

@@ -1,3 +1,6 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,9 +14,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.EndToEnd.Tests;
@@ -77,12 +77,16 @@ public sealed class TerminalTests : IDisposable
 
     private void Start(string arguments, string variable = "")
     {
-        string script = $"before=$(stty -g); env -u NO_COLOR {variable} '{Child.SnifferPath}' {arguments}; " + "echo status $?, $([ $(stty -g) = $before ] && echo terminal as before); read _";
+        string script =
+            $"before=$(stty -g); env -u NO_COLOR {variable} '{Child.SnifferPath}' {arguments}; "
+            + "echo status $?, $([ $(stty -g) = $before ] && echo terminal as before); read _";
         Tmux("-f", "/dev/null", "new-session", "-d", "-x", "80", "-y", "24", "-c", _folder.Root, "sh", "-c", script);
         _isStarted = true;
     }
 
-    private string Tmux(params string[] arguments) => Child.Run("tmux", ["-u", "-S", _folder["socket"], .. arguments]).Output;
+    private string Tmux(params string[] arguments) =>
+        Child.Run("tmux", ["-u", "-S", _folder["socket"], .. arguments]).Output;
 
-    private void Shows(string text) => Child.Until(() => Tmux("capture-pane", "-p").Contains(text), () => Tmux("capture-pane", "-p"));
+    private void Shows(string text) =>
+        Child.Until(() => Tmux("capture-pane", "-p").Contains(text), () => Tmux("capture-pane", "-p"));
 }

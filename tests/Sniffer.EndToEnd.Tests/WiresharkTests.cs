@@ -1,3 +1,9 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,13 +17,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using static Sniffer.Testing.Wire;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Sniffer.EndToEnd.Tests;
 
@@ -33,23 +33,49 @@ public sealed class WiresharkTests : IDisposable
         string[] messages = [.. Examples.Exchanges.SelectMany(exchange => new[] { exchange.Request, exchange.Reply })];
         string log = _folder.Write("all.txt", LogOfFrames(messages));
         Child.Sniffer("export", log, "--as", "udp", "-w", _folder["udp.pcapng"]).Ends(0);
-        string[] fields = ["mbtcp.unit_id", "modbus.func_code", "exported_pdu.src_port", "modbus.reference_num", "modbus.read_reference_num", "modbus.regval_uint16", "modbus.request_frame"];
+        string[] fields =
+        [
+            "mbtcp.unit_id",
+            "modbus.func_code",
+            "exported_pdu.src_port",
+            "modbus.reference_num",
+            "modbus.read_reference_num",
+            "modbus.regval_uint16",
+            "modbus.request_frame",
+        ];
 
-        string[][] theirs = [.. Child.Tshark(["-r", _folder["udp.pcapng"], "-T", "fields", .. fields.SelectMany(field => new[] { "-e", field })]).Lines.Select(line => line.Split('\t'))];
+        string[][] theirs =
+        [
+            .. Child
+                .Tshark([
+                    "-r",
+                    _folder["udp.pcapng"],
+                    "-T",
+                    "fields",
+                    .. fields.SelectMany(field => new[] { "-e", field }),
+                ])
+                .Lines.Select(line => line.Split('\t')),
+        ];
 
         JsonNode[] ours = Child.Sniffer("decode", log, "--format", "jsonl").Ends(0).Json;
         Assert.Equal(messages.Length, theirs.Length);
         foreach ((JsonNode record, string[] packet) in ours.Zip(theirs))
         {
             bool isReply = (string)record["role"] == "response";
-            Assert.Equal(($"{record["unit"]}", $"{record["function"]}", isReply, $"{record["request"]}"), (packet[0], packet[1], packet[2] == "502", packet[6]));
+            Assert.Equal(
+                ($"{record["unit"]}", $"{record["function"]}", isReply, $"{record["request"]}"),
+                (packet[0], packet[1], packet[2] == "502", packet[6])
+            );
             if (!isReply && (int)record["function"] is <= 6 or 15 or 16 or 22 or 23)
             {
                 Assert.Equal($"{record["address"]}", packet[3] + packet[4]);
             }
 
             // Wireshark leaves what function 23 writes as raw bytes.
-if (record["registers"] is not null && ((int)record["function"], isReply) is (3 or 4 or 16, _) or (23, true))
+            if (
+                record["registers"] is not null
+                && ((int)record["function"], isReply) is (3 or 4 or 16, _) or (23, true)
+            )
             {
                 Assert.Equal(string.Join(',', Peers.DataOf(record)), packet[5]);
             }
@@ -61,7 +87,18 @@ if (record["registers"] is not null && ((int)record["function"], isReply) is (3 
     {
         Child.Sniffer("export", "demo:unit-corruption", "-w", _folder["bad.pcapng"]).Ends(0);
 
-        string shown = Child.Tshark("-r", _folder["bad.pcapng"], "-T", "fields", "-e", "frame.packet_flags_crc_error", "-e", "frame.comment").Output;
+        string shown = Child
+            .Tshark(
+                "-r",
+                _folder["bad.pcapng"],
+                "-T",
+                "fields",
+                "-e",
+                "frame.packet_flags_crc_error",
+                "-e",
+                "frame.comment"
+            )
+            .Output;
 
         Assert.Contains("Values: CT: IL1 = ", shown);
         Assert.Matches("(1|True)\tFinding: unit-corruption: Unit 11", shown);
@@ -75,7 +112,10 @@ if (record["registers"] is not null && ((int)record["function"], isReply) is (3 
         Child.Sniffer("export", "demo:corruption", "--duration", "10", "--as", form, "-w", _folder["a.pcapng"]).Ends(0);
         Child.Tshark("-r", _folder["a.pcapng"], "-w", _folder["b.pcapng"]);
 
-        Assert.Equal(Child.Sniffer("decode", "demo:corruption", "--duration", "10", "--format", "jsonl").Ends(0).Lines, Child.Sniffer("decode", _folder["b.pcapng"], "--format", "jsonl").Ends(0).Lines);
+        Assert.Equal(
+            Child.Sniffer("decode", "demo:corruption", "--duration", "10", "--format", "jsonl").Ends(0).Lines,
+            Child.Sniffer("decode", _folder["b.pcapng"], "--format", "jsonl").Ends(0).Lines
+        );
     }
 
     [Theory]
@@ -84,19 +124,61 @@ if (record["registers"] is not null && ((int)record["function"], isReply) is (3 
     public void The_Lua_dissector_shows_the_values_that_decode_shows(string form)
     {
         Child.Sniffer("export", "demo", "--duration", "3", "--as", form, "-w", _folder["demo.pcapng"]).Ends(0);
-        Child.Sniffer(["wireshark", "lua", "-o", _folder["maps.lua"], .. Demo.Switchboard().Devices.SelectMany(device => new[] { "--map", $"{device.Unit}={device.Map.Name}" })]).Ends(0);
+        Child
+            .Sniffer([
+                "wireshark",
+                "lua",
+                "-o",
+                _folder["maps.lua"],
+                .. Demo.Switchboard()
+                    .Devices.SelectMany(device => new[] { "--map", $"{device.Unit}={device.Map.Name}" }),
+            ])
+            .Ends(0);
 
-        var packets = System.Xml.Linq.XDocument.Parse(Child.Tshark("-X", $"lua_script:{_folder["maps.lua"]}", "-r", _folder["demo.pcapng"], "-T", "pdml").Output).Descendants("packet").ToArray();
+        var packets = System
+            .Xml.Linq.XDocument.Parse(
+                Child
+                    .Tshark("-X", $"lua_script:{_folder["maps.lua"]}", "-r", _folder["demo.pcapng"], "-T", "pdml")
+                    .Output
+            )
+            .Descendants("packet")
+            .ToArray();
 
-        JsonNode[] carriers = [.. Child.Sniffer("decode", _folder["demo.pcapng"], "--format", "jsonl").Ends(0).Json.Where(record => record["values"] is not null)];
+        JsonNode[] carriers =
+        [
+            .. Child
+                .Sniffer("decode", _folder["demo.pcapng"], "--format", "jsonl")
+                .Ends(0)
+                .Json.Where(record => record["values"] is not null),
+        ];
         Assert.InRange(carriers.Length, 30, 60);
         foreach (JsonNode record in carriers)
         {
-            string[] theirs = [.. packets[(int)record["n"] - 1].Descendants("field").Where(field => ((string)field.Attribute("name")).Split('.') is ["sniffer", _, _, ..]).Select(field => (string)field.Attribute("show"))];
-            Assert.Equal(record["values"].AsArray().Select(value => $"{record["n"]} {Plain(value["value"]?.GetValueKind() == JsonValueKind.String ? $"{value["text"] ?? value["value"]}" : $"{value["value"]}")}").Order(), theirs.Select(text => $"{record["n"]} {Plain(text)}").Order());
+            string[] theirs =
+            [
+                .. packets[(int)record["n"] - 1]
+                    .Descendants("field")
+                    .Where(field => ((string)field.Attribute("name")).Split('.') is ["sniffer", _, _, ..])
+                    .Select(field => (string)field.Attribute("show")),
+            ];
+            Assert.Equal(
+                record["values"]
+                    .AsArray()
+                    .Select(value =>
+                        $"{record["n"]} {Plain(value["value"]?.GetValueKind() == JsonValueKind.String ? $"{value["text"] ?? value["value"]}" : $"{value["value"]}")}"
+                    )
+                    .Order(),
+                theirs.Select(text => $"{record["n"]} {Plain(text)}").Order()
+            );
         }
 
-        static string Plain(string text) => text.ToLowerInvariant() switch { "true" => "1", "false" => "0", _ => float.TryParse(text, null, out float number) ? $"{number:G5}" : text };
+        static string Plain(string text) =>
+            text.ToLowerInvariant() switch
+            {
+                "true" => "1",
+                "false" => "0",
+                _ => float.TryParse(text, null, out float number) ? $"{number:G5}" : text,
+            };
     }
 
     [Fact]
@@ -105,12 +187,34 @@ if (record["registers"] is not null && ((int)record["function"], isReply) is (3 
         Needs.Linux();
         Needs.Program("tshark");
         using var port = new Pty();
-        string name = "sniffer-" + port.Name[5..].Replace('/', '-'), frames = Framed("01 03 0000 0001") + Framed("01 03 02 002A");
-        (string, string)[] home = [("HOME", _folder.Root), ("XDG_CONFIG_HOME", _folder[".config"]), (PortList.Variable, port.Name)];
-new Child(Child.SnifferPath, ["wireshark", "install"], home).Ends(0);
+        string name = "sniffer-" + port.Name[5..].Replace('/', '-'),
+            frames = Framed("01 03 0000 0001") + Framed("01 03 02 002A");
+        (string, string)[] home =
+        [
+            ("HOME", _folder.Root),
+            ("XDG_CONFIG_HOME", _folder[".config"]),
+            (PortList.Variable, port.Name),
+        ];
+        new Child(Child.SnifferPath, ["wireshark", "install"], home).Ends(0);
 
         Assert.Contains("sniffer-demo", new Child("tshark", ["-D"], home).Ends(0).Says(name).Output);
-        using Child capture = new Child("tshark", ["-i", name, "-o", $"extcap.{name.Replace('-', '_')}.baud:19200", "-c", "2", "-l", "-T", "fields", "-e", "modbus.regval_uint16"], home).Says("Capture started");
+        using Child capture = new Child(
+            "tshark",
+            [
+                "-i",
+                name,
+                "-o",
+                $"extcap.{name.Replace('-', '_')}.baud:19200",
+                "-c",
+                "2",
+                "-l",
+                "-T",
+                "fields",
+                "-e",
+                "modbus.regval_uint16",
+            ],
+            home
+        ).Says("Capture started");
         port.Send(frames);
 
         Assert.Equal(["42"], capture.Ends(0).Lines);

@@ -1,3 +1,6 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +14,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using static Sniffer.Testing.Wire;
 using Sniffer.Viewer;
 using Sniffer.Viewer.Screens;
 using Sniffer.Viewer.Store;
@@ -24,6 +23,7 @@ using Terminal.Gui.Drivers;
 using Terminal.Gui.Input;
 using Terminal.Gui.Testing;
 using Terminal.Gui.Time;
+using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Viewer.Tests;
 
@@ -65,7 +65,14 @@ public sealed class HeadlessTests : IDisposable
     public void The_start_page_opens_a_port_at_the_chosen_settings()
     {
         (string Name, int? Baud, Parity? Parity) opened = default;
-        Show(new StartPage(new SourceOptions(), () => [new PortEntry("/dev/ttyUSB0", "cable")], (name, options) => opened = (name, options.Baud, options.Parity), new FakeTime()));
+        Show(
+            new StartPage(
+                new SourceOptions(),
+                () => [new PortEntry("/dev/ttyUSB0", "cable")],
+                (name, options) => opened = (name, options.Baud, options.Parity),
+                new FakeTime()
+            )
+        );
         Assert.Contains("Demo: a simulated switchboard", Screen(80, 24));
 
         Type("bbp\n");

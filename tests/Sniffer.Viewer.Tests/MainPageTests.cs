@@ -1,3 +1,6 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,14 +14,11 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using static Sniffer.Testing.Wire;
 using Sniffer.Viewer;
 using Sniffer.Viewer.Screens;
 using Sniffer.Viewer.Store;
 using Sniffer.Viewer.Views;
+using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Viewer.Tests;
 
@@ -38,7 +38,24 @@ public class MainPageTests
     [Fact]
     public void Trouble_stands_out_by_symbol()
     {
-        using var view = new Viewing(Heard.Open(Encoding.ASCII.GetBytes(Log([.. new[] { "01 06 0001 0003", "01 06 0001 0003", "01 03 0000 0001", "01 83 02", "02 03 0000 0001", "01 03 0000 0001" }.Select(Framed), "01 03 02 00 2B 39 9B"]))));
+        using var view = new Viewing(
+            Heard.Open(
+                Encoding.ASCII.GetBytes(
+                    Log([
+                        .. new[]
+                        {
+                            "01 06 0001 0003",
+                            "01 06 0001 0003",
+                            "01 03 0000 0001",
+                            "01 83 02",
+                            "02 03 0000 0001",
+                            "01 03 0000 0001",
+                        }.Select(Framed),
+                        "01 03 02 00 2B 39 9B",
+                    ])
+                )
+            )
+        );
 
         Assert.Equal("W!?✗✗", string.Concat(view.Screen.Split('\n')[2..7].Select(row => row[0])));
         Assert.Contains("expected F8 5B", view.Press("End").Screen);
@@ -49,7 +66,16 @@ public class MainPageTests
     {
         using Viewing view = Viewing.OfFrames(Relay).Type("m", "1=seg-mra4").Press("Tab", "Down");
 
-        Assert.Equal("462BC69C", string.Concat(view.Page.Render(80, 24).SelectMany(line => line.Parts.SkipWhile(part => part.Text != "│")).Where(part => part.Tone == Tone.Selected).Select(part => part.Text)).Replace(" ", ""));
+        Assert.Equal(
+            "462BC69C",
+            string.Concat(
+                    view.Page.Render(80, 24)
+                        .SelectMany(line => line.Parts.SkipWhile(part => part.Text != "│"))
+                        .Where(part => part.Tone == Tone.Selected)
+                        .Select(part => part.Text)
+                )
+                .Replace(" ", "")
+        );
     }
 
     [Fact]
@@ -67,7 +93,10 @@ public class MainPageTests
         using Viewing view = Viewing.Of("demo");
 
         Assert.Contains("row 1 of 40 where unit == 7", view.Type("/", "unit == 7").Screen);
-        Assert.Contains($"\n{new string(' ', "Filter: write && ".Length)}vvvv ", view.Type("/", "write && unti == 1").Screen);
+        Assert.Contains(
+            $"\n{new string(' ', "Filter: write && ".Length)}vvvv ",
+            view.Type("/", "write && unti == 1").Screen
+        );
     }
 
     [Fact]
@@ -82,7 +111,13 @@ public class MainPageTests
     [Fact]
     public void Time_is_relative_absolute_or_a_delta()
     {
-        using var view = new Viewing(Heard.Open(Encoding.ASCII.GetBytes($"1773422864.5 {Framed("01 07")}\n1773422866.0 {Framed("02 07")}\n1773422866.5 {Framed("03 07")}\n")));
+        using var view = new Viewing(
+            Heard.Open(
+                Encoding.ASCII.GetBytes(
+                    $"1773422864.5 {Framed("01 07")}\n1773422866.0 {Framed("02 07")}\n1773422866.5 {Framed("03 07")}\n"
+                )
+            )
+        );
 
         Assert.Contains(" 2.000 ", view.Press("End").Selected);
         Assert.Contains("17:27:46.49", view.Press("t").Selected);
@@ -92,7 +127,9 @@ public class MainPageTests
     [Fact]
     public void Values_keep_their_bounds_and_can_be_narrowed_to_changes()
     {
-        using Viewing view = Viewing.OfFrames("01 03 0000 0002", "01 03 04 0007 0005", "01 03 0000 0002", "01 03 04 0007 FFFE").Press("2", "c");
+        using Viewing view = Viewing
+            .OfFrames("01 03 0000 0002", "01 03 04 0007 0005", "01 03 0000 0002", "01 03 04 0007 FFFE")
+            .Press("2", "c");
 
         Assert.Matches(@"holding 1 +65534\* +0\.0s +5 +65534 ▁█", view.Selected);
         Assert.DoesNotContain("holding 0", view.Screen);
@@ -125,7 +162,10 @@ public class MainPageTests
         view.Type("n", "terminator fitted").Type("s", folder["all.pcapng"]);
 
         Heard saved = Heard.From(File.ReadAllBytes(folder["all.pcapng"]));
-        Assert.Equal(Heard.From(Demo.Open("demo:corruption", new SourceOptions { DemoLength = 200 * Nanos.Second })).Bytes, saved.Bytes);
+        Assert.Equal(
+            Heard.From(Demo.Open("demo:corruption", new SourceOptions { DemoLength = 200 * Nanos.Second })).Bytes,
+            saved.Bytes
+        );
         Assert.Equal("terminator fitted", Assert.Single(saved.Marks).Text);
     }
 
@@ -139,7 +179,10 @@ public class MainPageTests
         Assert.Equal("keep me", File.ReadAllText(path));
         view.Press("y");
 
-        Assert.Equal(Enumerable.Repeat<byte?>(7, 80), Heard.From(File.ReadAllBytes(path)).Records.Select(record => record.Facts.Unit));
+        Assert.Equal(
+            Enumerable.Repeat<byte?>(7, 80),
+            Heard.From(File.ReadAllBytes(path)).Records.Select(record => record.Facts.Unit)
+        );
     }
 
     [Fact]
@@ -167,7 +210,31 @@ public class MainPageTests
     [Fact]
     public void No_key_and_no_size_breaks_a_screen()
     {
-        string[] keys = ["1", "2", "3", "4", "5", "?", "Up", "Down", "Left", "Right", "End", "PageUp", "Tab", "Enter", "Esc", " ", "f", "e", "E", "t", "c", "r"];
+        string[] keys =
+        [
+            "1",
+            "2",
+            "3",
+            "4",
+            "5",
+            "?",
+            "Up",
+            "Down",
+            "Left",
+            "Right",
+            "End",
+            "PageUp",
+            "Tab",
+            "Enter",
+            "Esc",
+            " ",
+            "f",
+            "e",
+            "E",
+            "t",
+            "c",
+            "r",
+        ];
         using Viewing view = Viewing.Of("demo:corruption+late-response+control-command", 10);
         var dice = new Dice(1);
         for (int step = 0; step < 1500; step++)
@@ -179,5 +246,6 @@ public class MainPageTests
         }
     }
 
-    private static ScriptedSource Port(Action<IChunkSink> script) => new(script) { Info = new("port", "serial port", Clock.Wall) { IsLive = true } };
+    private static ScriptedSource Port(Action<IChunkSink> script) =>
+        new(script) { Info = new("port", "serial port", Clock.Wall) { IsLive = true } };
 }

@@ -1,3 +1,6 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,14 +14,11 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using static Sniffer.Testing.Wire;
 using Sniffer.Viewer;
 using Sniffer.Viewer.Screens;
 using Sniffer.Viewer.Store;
 using Sniffer.Viewer.Views;
+using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Viewer.Tests;
 
@@ -43,9 +43,11 @@ internal sealed class Viewing : IDisposable
     /// <summary>The highlighted row below the tabs.</summary>
     public string Selected => Page.Render(80, 24).Skip(1).First(line => line.Parts is [(_, Tone.Selected)]).ToString();
 
-    public static Viewing Of(string demo, int seconds = 20) => new(Demo.Open(demo, new SourceOptions { DemoLength = seconds * Nanos.Second }));
+    public static Viewing Of(string demo, int seconds = 20) =>
+        new(Demo.Open(demo, new SourceOptions { DemoLength = seconds * Nanos.Second }));
 
-    public static Viewing OfFrames(params string[] messages) => new(Heard.Open(Encoding.ASCII.GetBytes(LogOfFrames(messages))));
+    public static Viewing OfFrames(params string[] messages) =>
+        new(Heard.Open(Encoding.ASCII.GetBytes(LogOfFrames(messages))));
 
     public Viewing Press(params string[] keys)
     {
@@ -70,9 +72,7 @@ internal sealed class Viewing : IDisposable
     {
         _ = Screen;
         action();
-        while (Page.Work())
-        {
-        }
+        while (Page.Work()) { }
 
         return this;
     }

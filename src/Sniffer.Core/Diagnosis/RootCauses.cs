@@ -11,10 +11,7 @@ internal static class RootCauses
         ),
         new(
             "second-master",
-            [
-                "late-response", "intermittent-unit", "response-mismatch", "short-gap",
-                "duplicate-address",
-            ],
+            ["late-response", "intermittent-unit", "response-mismatch", "short-gap", "duplicate-address"],
             PerEvent: 2
         ),
         new("second-master", ["corruption", "unit-corruption"], PerEvent: 1),
@@ -31,8 +28,8 @@ internal static class RootCauses
             PerEvent: 1
         ),
         new("second-master", ["silent-unit"], PerEvent: 0.5),
-// Without a clock, the first few echoes pass for retries.
-new("echo", ["intermittent-unit"], PerEvent: 0.1) { AtMost = 6 },
+        // Without a clock, the first few echoes pass for retries.
+        new("echo", ["intermittent-unit"], PerEvent: 0.1) { AtMost = 6 },
         new("clipped-tail", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("unit-corruption", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new(
@@ -71,7 +68,7 @@ new("echo", ["intermittent-unit"], PerEvent: 0.1) { AtMost = 6 },
     {
         public long AtMost { get; init; } = long.MaxValue;
 
-public bool Joins(Finding cause, Finding symptom) =>
+        public bool Joins(Finding cause, Finding symptom) =>
             cause.Code == Cause
             && Symptoms.Contains(symptom.Code)
             && (!SameUnit || cause.Unit == symptom.Unit)

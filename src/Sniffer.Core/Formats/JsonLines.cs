@@ -9,6 +9,8 @@ namespace Sniffer.Formats;
 /// <summary>One JSON object for each record. This is the hot path, so it writes UTF-8 directly.</summary>
 internal sealed class JsonLines(Output output, Context context) : RecordWriter(output, context)
 {
+    private readonly Diagnosis.Ledger<(MappedUnit, AddressRange), Repeat> _repeats = new(limit: 1024);
+
     /// <summary>Everything that is fixed about a point, up to its value.</summary>
     public static byte[] Describe(Point point)
     {
@@ -81,9 +83,9 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
             PutDamage(line, frame);
         }
 
-        if (content.Count > 0 && Maps.Read(frame, content, Values) is { } unit && Values.Count > 0)
+        if (content.Range is { } range && Maps.Of(frame) is { } unit)
         {
-            PutValues(line, unit);
+            PutValues(line, frame, content, (unit, range));
         }
 
         line.Put("}\n"u8);
@@ -236,9 +238,28 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         }
     }
 
+    /// <summary>Most polls get the same data as last time, and then the same text.</summary>
+    private void PutValues(ByteBuffer line, Frame frame, in Content content, (MappedUnit Unit, AddressRange Range) poll)
+    {
+        bool mayRepeat =
+            poll.Unit.Map.Rules.Layouts is null
+            && frame.Facts is { Mismatch: Mismatch.None, Unit: not Limits.Broadcast };
+        Repeat? last = mayRepeat ? _repeats[poll] : null;
+        if (last is not null && !_repeats.HasOverflowed && content.Data.SequenceEqual(last.Data.Written))
+        {
+            line.Put(last.Text.Written);
+            return;
+        }
+
+        int start = line.Length;
+        Maps.Read(frame, content, Values);
+        PutValues(line, poll.Unit);
+        last?.Keep(content.Data, line.Written[start..]);
+    }
+
     private void PutValues(ByteBuffer line, MappedUnit unit)
     {
-        if (unit.Origin != MapOrigin.Given)
+        if (unit.Origin != MapOrigin.Given && Values.Count > 0)
         {
             line.Put(",\"map\":"u8).PutJson(unit.Map.Name).Put(",\"map_inferred\":true"u8);
         }
@@ -263,5 +284,24 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         }
 
         line.Put(partial > 0 ? "}]"u8 : []);
+    }
+
+    private sealed class Repeat
+    {
+        private const int LongestText = 16 << 10;
+
+        public ByteBuffer Data { get; } = new(32);
+
+        public ByteBuffer Text { get; } = new();
+
+        public void Keep(ReadOnlySpan<byte> data, ReadOnlySpan<byte> text)
+        {
+            Data.Length = Text.Length = 0;
+            if (text.Length <= LongestText)
+            {
+                Data.Put(data);
+                Text.Put(text);
+            }
+        }
     }
 }

@@ -3,8 +3,8 @@ namespace Sniffer.Formats;
 /// <summary>Lines on their way to a stream. A thread of its own does the writing, and the waiting.</summary>
 internal sealed class Output : IDisposable
 {
-    private const int FullBuffer = 1 << 16,
-        QueuedBuffers = 32;
+    private const int FullBuffer = 1 << 18,
+        QueuedBuffers = 8;
 
     private readonly Mailbox<ByteBuffer> _full = new(QueuedBuffers),
         _spare = new(QueuedBuffers + 2);

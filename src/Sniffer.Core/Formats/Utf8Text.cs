@@ -1,6 +1,8 @@
 using System.Buffers.Text;
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
 using Sniffer.Maps;
 using Sniffer.Protocol;
 using Sniffer.Sources;
@@ -10,6 +12,9 @@ namespace Sniffer.Formats;
 /// <summary>Writes numbers and text straight into UTF-8, the same in every locale.</summary>
 internal static class Utf8Text
 {
+    private static readonly ushort[] HexPairs = Pairs(256, "x2"),
+        DigitPairs = Pairs(100, "00");
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ByteBuffer PutNumber(this ByteBuffer output, long number)
     {
@@ -63,14 +68,23 @@ internal static class Utf8Text
     }
 
     /// <summary>To the microsecond, without trailing zeros.</summary>
-    public static ByteBuffer PutSeconds(this ByteBuffer output, long nanos) => PutMicroseconds(output, nanos, 6);
+    public static ByteBuffer PutSeconds(this ByteBuffer output, long nanos) =>
+        PutMicroseconds(output, nanos, 1_000_000);
 
-    public static ByteBuffer PutMilliseconds(this ByteBuffer output, long nanos) => PutMicroseconds(output, nanos, 3);
+    public static ByteBuffer PutMilliseconds(this ByteBuffer output, long nanos) =>
+        PutMicroseconds(output, nanos, 1000);
 
     public static ByteBuffer PutHex(this ByteBuffer output, ReadOnlySpan<byte> bytes)
     {
-        Convert.TryToHexStringLower(bytes, output.GetSpan(2 * bytes.Length), out int written);
-        output.Advance(written);
+        // Most frames are too short for the runtime's vectorised conversion to pay.
+        Span<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(output.GetSpan(2 * bytes.Length))[..bytes.Length];
+        ushort[] hex = HexPairs;
+        for (int i = 0; i < pairs.Length; i++)
+        {
+            pairs[i] = hex[bytes[i]];
+        }
+
+        output.Advance(2 * bytes.Length);
         return output;
     }
 
@@ -115,30 +129,42 @@ internal static class Utf8Text
             : output.Put(text);
     }
 
-    private static ByteBuffer PutMicroseconds(ByteBuffer output, long nanos, int decimals)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ByteBuffer PutMicroseconds(ByteBuffer output, long nanos, uint perUnit)
     {
-        long micros = (Math.Abs(nanos) + 500) / 1000;
-        (long whole, long part) = decimals == 6 ? Math.DivRem(micros, 1_000_000) : Math.DivRem(micros, 1000);
-        (nanos < 0 && micros > 0 ? output.Put('-') : output).PutNumber(whole);
-        if (part == 0)
+        ulong micros = ((ulong)Math.Abs(nanos) + 500) / 1000;
+        (nanos < 0 && micros > 0 ? output.Put('-') : output).PutNumber((long)(micros / perUnit));
+        return PutFraction(output, (uint)(micros % perUnit) * (1_000_000 / perUnit));
+    }
+
+    private static ByteBuffer PutFraction(ByteBuffer output, uint millionths)
+    {
+        if (millionths == 0)
         {
             return output;
         }
 
-        Span<byte> digits = output.GetSpan(8)[..(decimals + 1)];
-        digits[0] = (byte)'.';
-        uint rest = (uint)part;
-        for (int at = decimals; at > 0; at--, rest /= 10)
-        {
-            digits[at] = (byte)('0' + (rest % 10));
-        }
-
-        while (digits[decimals] == '0')
-        {
-            decimals--;
-        }
-
-        output.Advance(decimals + 1);
+        Span<byte> text = output.GetSpan(7)[..7];
+        Span<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(text[1..]);
+        ushort[] digits = DigitPairs;
+        (text[0], pairs[0], pairs[1], pairs[2]) = (
+            (byte)'.',
+            digits[millionths / 10_000],
+            digits[millionths / 100 % 100],
+            digits[millionths % 100]
+        );
+        output.Advance(text.TrimEnd((byte)'0').Length);
         return output;
     }
+
+    private static ushort[] Pairs(int count, string format) =>
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(number =>
+                    BitConverter.ToUInt16(
+                        Encoding.ASCII.GetBytes(number.ToString(format, CultureInfo.InvariantCulture))
+                    )
+                ),
+        ];
 }

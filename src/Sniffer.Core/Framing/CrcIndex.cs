@@ -14,16 +14,25 @@ internal sealed class CrcIndex
     private static readonly ushort[] Terms = BuildTerms();
 
     private readonly ushort[] _prefix = new ushort[Window.Capacity + 1];
+
+    // A bit for each value among the prefixes, which spares nearly every search.
+    private readonly ulong[] _present = new ulong[1 << 10];
     private int _count;
 
     public void Build(ReadOnlySpan<byte> bytes)
     {
         ushort[] terms = Terms;
         int sum = 0;
+        foreach (ushort stale in _prefix.AsSpan(1, _count))
+        {
+            _present[stale >> 6] = 0;
+        }
+
         for (int i = 0; i < bytes.Length; i++)
         {
             sum ^= terms[(i * Row) + (bytes[i] & 15)] ^ terms[(i * Row) + 16 + (bytes[i] >> 4)];
             _prefix[i + 1] = (ushort)sum;
+            _present[sum >> 6] |= 1UL << sum;
         }
 
         _count = bytes.Length;
@@ -33,12 +42,12 @@ internal sealed class CrcIndex
     public int NextEnd(int start, int from)
     {
         int last = Math.Min(_count, start + Limits.MaxFrame);
-        if (from > last)
+        ushort wanted = (ushort)(_prefix[start] ^ Terms[(start * Row) + 32]);
+        if (from > last || (_present[wanted >> 6] & (1UL << wanted)) == 0)
         {
             return -1;
         }
 
-        ushort wanted = (ushort)(_prefix[start] ^ Terms[(start * Row) + 32]);
         int found = _prefix.AsSpan(from, last - from + 1).IndexOf(wanted);
         return found < 0 ? -1 : from + found;
     }

@@ -103,7 +103,10 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
             return Math.Min(suspect.Length, burst);
         }
 
-        int end = RestFollows(suspect.Nominal, junk, burst) ? Math.Min(suspect.Nominal, junk.Length) : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst) : burst;
+        int end =
+            RestFollows(suspect.Nominal, junk, burst) ? Math.Min(suspect.Nominal, junk.Length)
+            : suspect.Nominal > 0 ? Math.Min(suspect.Nominal, burst)
+            : burst;
         if (end == suspect.Nominal && Crc.TryLocateError(junk[..end], 1, out _, out _))
         {
             return end;

@@ -130,6 +130,12 @@ internal sealed class Frame
     private LineError[] _errors = [];
     private byte[] _asciiMessage = [];
 
+    // Every stage asks for the message, so where it lies and what its function is are worked out once.
+    private byte[] _message = [];
+    private int _messageStart,
+        _messageLength;
+    private Function? _function;
+
     public int Length { get; private set; }
 
     public ReadOnlySpan<byte> Bytes => _bytes.AsSpan(0, Length);
@@ -144,17 +150,9 @@ internal sealed class Frame
     public bool IsDamaged => Facts.Status is FrameStatus.BadCrc or FrameStatus.Truncated;
 
     /// <summary>Unit and PDU. Only an intact frame has them.</summary>
-    public Message Message => new(MessageBytes, Facts.Role);
+    public Message Message => new(MessageBytes, Facts.Role, _function);
 
-    public ReadOnlySpan<byte> MessageBytes =>
-        !IsOk
-            ? []
-            : Facts.Mode switch
-            {
-                Mode.Rtu => Bytes[..^Crc.Length],
-                Mode.Mbap => Bytes[MbapHeader..],
-                _ => _asciiMessage.AsSpan(0, Ascii.MessageLength(Length)),
-            };
+    public ReadOnlySpan<byte> MessageBytes => _message.AsSpan(_messageStart, _messageLength);
 
     public Content Content => IsOk ? Content.Of(Message, Facts.Asked) : default;
 
@@ -174,16 +172,10 @@ internal sealed class Frame
         Facts = facts;
         Facts.Errors = LineError.None;
         Reads.Clear();
-        if (IsOk && facts.Mode == Mode.Ascii)
-        {
-            Array.Resize(ref _asciiMessage, Limits.MaxFrame);
-            Ascii.Read(bytes, _asciiMessage);
-        }
-
+        (_messageStart, _messageLength) = (0, 0);
         if (IsOk)
         {
-            Facts.Unit = MessageBytes[0];
-            Facts.Function = (byte)(MessageBytes[1] & ~Limits.ExceptionFlag);
+            FindMessage();
         }
     }
 
@@ -207,7 +199,11 @@ internal sealed class Frame
     public Frame CopyFrom(Frame other)
     {
         Load(other.Bytes, other.Facts);
-        Reads.AddRange(other.Reads);
+        foreach (ReadPiece piece in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(other.Reads))
+        {
+            Reads.Add(piece);
+        }
+
         ReadOnlySpan<LineError> errors = other.ByteErrors;
         for (int i = 0; i < errors.Length; i++)
         {
@@ -225,4 +221,25 @@ internal sealed class Frame
             Mode.Mbap => (MbapHeader + offset, length),
             _ => (1 + (2 * offset), 2 * length),
         };
+
+    private void FindMessage()
+    {
+        if (Facts.Mode == Mode.Ascii)
+        {
+            Array.Resize(ref _asciiMessage, Limits.MaxFrame);
+            (_message, _messageLength) = (_asciiMessage, Ascii.MessageLength(Ascii.Read(Bytes, _asciiMessage)));
+        }
+        else
+        {
+            (_message, _messageStart) = (_bytes, Facts.Mode == Mode.Mbap ? MbapHeader : 0);
+            _messageLength = Length - (Facts.Mode == Mode.Mbap ? MbapHeader : Crc.Length);
+        }
+
+        ReadOnlySpan<byte> message = MessageBytes;
+        (Facts.Unit, Facts.Function, _function) = (
+            message[0],
+            (byte)(message[1] & ~Limits.ExceptionFlag),
+            Function.Of(message)
+        );
+    }
 }

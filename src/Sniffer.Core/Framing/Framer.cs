@@ -20,6 +20,9 @@ internal sealed class Framer
     /// <summary>Bytes that are no frame yet wait this long for their rest. ASCII mode allows a second between bytes.</summary>
     private const long Patience = 1200 * Nanos.Millisecond;
 
+    /// <summary>Deep in noise, the same bytes would be weighed again at every tick, to no end.</summary>
+    private const long NoiseTick = 250 * Nanos.Millisecond;
+
     private readonly Window _window = new();
     private readonly Habits _habits = new();
     private readonly Frame _frame = new();
@@ -32,6 +35,7 @@ internal sealed class Framer
     private readonly Action<Frame> _emit;
     private long _now = long.MinValue;
     private long _due = long.MaxValue;
+    private long _notBefore = long.MinValue;
     private long? _lastEnd;
     private string? _server;
 
@@ -87,7 +91,7 @@ internal sealed class Framer
 
         if (_timing.IsTimed && _window.Count > 0)
         {
-            _due = Math.Min(_due, _now + Settle);
+            _due = Math.Max(_notBefore, Math.Min(_due, _now + Settle));
         }
     }
 
@@ -107,7 +111,7 @@ internal sealed class Framer
         TickUntil(long.MaxValue - 1);
         Decide(Occasion.End, _now);
         _recent.Forget();
-        _lastEnd = null;
+        (_lastEnd, _notBefore) = (null, long.MinValue);
     }
 
     public void Retune(LineSettings settings) => _timing.Retune(settings);
@@ -130,10 +134,11 @@ internal sealed class Framer
         {
             long moment = _due;
             Decide(Occasion.Tick, moment);
+            _notBefore = moment + (_recent.Junk > 2 * Limits.MaxFrame ? NoiseTick : Tick);
             _due =
                 _window.Count == 0 ? long.MaxValue
-                : IsAlive(moment) ? Math.Max(moment + Tick, _window[0].Time + Settle)
-                : Math.Max(moment + Tick, _window[_window.Count - 1].Time + Patience);
+                : IsAlive(moment) ? Math.Max(_notBefore, _window[0].Time + Settle)
+                : Math.Max(_notBefore, _window[_window.Count - 1].Time + Patience);
         }
     }
 

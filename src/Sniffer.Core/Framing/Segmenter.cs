@@ -25,7 +25,7 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     public void Solve(List<Candidate> path)
     {
         // Until a few frames have been heard, nothing says that junk is rare on this bus.
-_junkCost = Math.Min(habits.JunkCost, 4 + habits.Frames);
+        _junkCost = Math.Min(habits.JunkCost, 4 + habits.Frames);
         _finder.Find(_candidates);
         _bestUpTo.Clear();
         Span<Candidate> candidates = CollectionsMarshal.AsSpan(_candidates);

@@ -24,8 +24,8 @@ internal sealed class Timing(Window window, SourceInfo source)
     private readonly float[] _evidence = [-1, -2, 3, 4, 6, 0, 3];
     private readonly RecentSamples _paces = new(Samples);
     private readonly RecentSamples _uncertainties = new(Samples);
-    private long _given = source.Settings?.CharacterTime ?? 0;
-    private long _measured;
+    private bool _isGiven = source.Settings is not null;
+    private readonly long _assumed = source.Medium == Medium.Serial ? LineSettings.Default.CharacterTime : 0;
     private long _frames;
 
     private enum Place
@@ -42,16 +42,11 @@ internal sealed class Timing(Window window, SourceInfo source)
     public bool IsTimed { get; } = source.IsTimed;
 
     /// <summary>From the line settings, else measured inside intact frames; 0 if neither.</summary>
-    public long KnownCharacterTime =>
-        source.Medium == Medium.Network ? 0
-        : _given > 0 ? _given
-        : _measured;
+    public long KnownCharacterTime { get; private set; } =
+        source.Medium == Medium.Network ? 0 : source.Settings?.CharacterTime ?? 0;
 
     /// <summary>For working byte times back. Relayed bytes keep their stamps unless the pace is known.</summary>
-    public long CharacterTime =>
-        KnownCharacterTime > 0 || source.Medium != Medium.Serial
-            ? KnownCharacterTime
-            : LineSettings.Default.CharacterTime;
+    public long CharacterTime => KnownCharacterTime > 0 ? KnownCharacterTime : _assumed;
 
     /// <summary>How far off an interval may be.</summary>
     public long Resolution { get; private set; } = Math.Max(UsbLatency, source.TimeStep);
@@ -59,7 +54,8 @@ internal sealed class Timing(Window window, SourceInfo source)
     /// <summary>The longest that an adapter keeps the rest of a frame back: its timer, or a 64-byte packet.</summary>
     public long LongestPause => (3 * UsbLatency) + (64 * CharacterTime);
 
-    public void Retune(LineSettings settings) => _given = settings.CharacterTime;
+    public void Retune(LineSettings settings) =>
+        (_isGiven, KnownCharacterTime) = (true, source.Medium == Medium.Network ? 0 : settings.CharacterTime);
 
     /// <summary>log2 of how much likelier the arrival of this byte is at the start of a frame than inside one.</summary>
     public float GapEvidence(int position)
@@ -95,7 +91,7 @@ internal sealed class Timing(Window window, SourceInfo source)
     public void Learn(int length, bool followsFrame)
     {
         _frames++;
-        if (IsTimed && _given == 0 && source.Medium == Medium.Serial)
+        if (IsTimed && !_isGiven && source.Medium == Medium.Serial)
         {
             MeasurePace(length);
         }
@@ -169,9 +165,9 @@ internal sealed class Timing(Window window, SourceInfo source)
             }
         }
 
-        if (added && (_frames <= Samples || _frames % Samples == 0 || _measured == 0))
+        if (added && (_frames <= Samples || _frames % Samples == 0 || KnownCharacterTime == 0))
         {
-            _measured = Math.Min(_paces.Quantile(0.5), new LineSettings(300).CharacterTime);
+            KnownCharacterTime = Math.Min(_paces.Quantile(0.5), new LineSettings(300).CharacterTime);
         }
     }
 

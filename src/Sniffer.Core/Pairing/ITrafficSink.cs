@@ -3,7 +3,7 @@ using Sniffer.Sources;
 
 namespace Sniffer.Pairing;
 
-/// <summary>Takes the results of framing and pairing, on the thread that runs the source.</summary>
+/// <summary>Takes the results of framing and pairing, on one thread at a time.</summary>
 internal interface ITrafficSink
 {
     void OnFrame(Frame frame) { }

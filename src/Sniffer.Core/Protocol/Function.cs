@@ -136,7 +136,7 @@ internal sealed record Function(int Code, string Name, Shape Request, Shape Resp
     public bool IsEchoed => ReferenceEquals(Request, Response);
 
     /// <summary>The reply carries the bits or registers that the request asked for.</summary>
-    public bool Reads => ReferenceEquals(Response, BitData) || ReferenceEquals(Response, RegisterData);
+    public bool Reads { get; } = ReferenceEquals(Response, BitData) || ReferenceEquals(Response, RegisterData);
 
     public static Function? Find(int code) => code is >= 0 and < 256 ? ByCode[code] : null;
 

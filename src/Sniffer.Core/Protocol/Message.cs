@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Sniffer.Protocol;
 
@@ -21,13 +22,21 @@ internal readonly ref struct Message
 {
     private const int ForceListenOnly = 4;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Message(ReadOnlySpan<byte> bytes, Role role)
+        : this(bytes, role, Function.Of(bytes)) { }
+
+    /// <summary>For a caller that has looked the function up already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Message(ReadOnlySpan<byte> bytes, Role role, Function? function)
     {
         Bytes = bytes;
-        Role = role;
-        IsException = bytes is [_, > Limits.ExceptionFlag, _];
-        Function = IsException ? null : Function.Of(bytes);
-        Shape = IsException ? Function.ExceptionShape : Function?.ShapeOf(role);
+        (Role, Function) = (role, function);
+        IsException = function is null && bytes is [_, > Limits.ExceptionFlag, _];
+        Shape =
+            function is not null ? function.ShapeOf(role)
+            : IsException ? Function.ExceptionShape
+            : null;
     }
 
     public ReadOnlySpan<byte> Bytes { get; }
@@ -73,6 +82,7 @@ internal readonly ref struct Message
         : Function is { Writes: true, Reads: false } ? Range
         : null;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int? Word(FieldKind kind)
     {
         int at = Shape?.OffsetOf(kind) ?? 0;

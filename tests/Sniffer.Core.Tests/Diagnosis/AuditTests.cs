@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Diagnosis;
@@ -27,7 +27,9 @@ public class AuditTests
         byte[] bus = Heard.From(Demo.Switchboard(), Adapter.Exact, 5).Bytes;
         for (int cut = 0; cut < 90; cut++)
         {
-            Assert.DoesNotContain(Heard.From(bus[cut..^cut]).Audit.Findings(), finding => finding.Severity > Severity.Info || finding.Code == "corruption");
+            Assert.DoesNotContain(Heard.From(bus[cut..^cut]).Audit.Findings(), finding =>
+                finding.Severity > Severity.Info || finding.Code == "corruption"
+            );
         }
     }
 
@@ -45,9 +47,16 @@ public class AuditTests
     [Fact]
     public void The_masters_settings_are_rebuilt_from_its_traffic()
     {
-        BusPlan plan = Planted("silent-unit") with { Retries = 2, Timeout = 100 * Nanos.Millisecond, Period = 3 * Nanos.Second };
+        BusPlan plan = Planted("silent-unit") with
+        {
+            Retries = 2,
+            Timeout = 100 * Nanos.Millisecond,
+            Period = 3 * Nanos.Second,
+        };
 
-        JsonNode report = JsonNode.Parse(new JsonReport(new Report(Heard.From(plan, Adapter.Exact, 90, Heard.MapsOf(plan)).Audit)).Write());
+        JsonNode report = JsonNode.Parse(
+            new JsonReport(new Report(Heard.From(plan, Adapter.Exact, 90, Heard.MapsOf(plan)).Audit)).Write()
+        );
 
         JsonNode master = report["master"];
         Assert.InRange((double)master["cycle_ms"], 2950, 3050);
@@ -55,13 +64,23 @@ public class AuditTests
         Assert.Equal(2, (int)master["retries"]);
         Assert.Equal("IL1", (string)master["polls"][0]["names"][0]);
         Assert.InRange((double)report["units"][0]["latency_ms"]["median"], 7, 10.5);
-        Assert.Equal(("silent-unit", "error", 3), ((string)report["findings"][0]["code"], (string)report["findings"][0]["severity"], (int)report["findings"][0]["unit"]));
+        Assert.Equal(
+            ("silent-unit", "error", 3),
+            (
+                (string)report["findings"][0]["code"],
+                (string)report["findings"][0]["severity"],
+                (int)report["findings"][0]["unit"]
+            )
+        );
     }
 
     [Fact]
     public void A_baseline_shows_the_fault_that_went_and_the_polls_that_came()
     {
-        List<Change> changes = Comparison.Of(Heard.From(Planted("unit-corruption"), Adapter.Exact, 60).Audit, Heard.From(Planted("mergeable-reads"), Adapter.Exact, 60).Audit);
+        List<Change> changes = Comparison.Of(
+            Heard.From(Planted("unit-corruption"), Adapter.Exact, 60).Audit,
+            Heard.From(Planted("mergeable-reads"), Adapter.Exact, 60).Audit
+        );
 
         Assert.Contains(changes, change => change is { Kind: "gone", Subject: "unit-corruption", Unit.Unit: 11 });
         Assert.Equal(3, changes.Count(change => change is { Kind: "poll-added", Unit.Unit: 3 }));
@@ -80,5 +99,6 @@ public class AuditTests
         Assert.InRange(Nanos.ToMilliseconds(times.Quantile(0.95)), 940, 960);
     }
 
-    private static BusPlan Planted(string code) => Demo.Scenarios.Single(scenario => scenario.Code == code).PlantIn(Demo.Switchboard());
+    private static BusPlan Planted(string code) =>
+        Demo.Scenarios.Single(scenario => scenario.Code == code).PlantIn(Demo.Switchboard());
 }

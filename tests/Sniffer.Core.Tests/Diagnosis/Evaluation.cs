@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Diagnosis;
@@ -32,8 +32,19 @@ internal static class Evaluation
     {
         var dice = new Dice(seed);
         BusPlan demo = Demo.Switchboard();
-        List<PlannedDevice> devices = [.. demo.Devices.Where(device => device.Unit is 1 or 2 || scenarios.Any(scenario => scenario.Unit == device.Unit && device.Unit > 0) || dice.Chance(0.6))];
-        devices.AddRange(Enumerable.Range(20, dice.Below(7)).Select(unit => dice.Pick([.. demo.Devices.Take(5)]) with { Unit = unit }));
+        List<PlannedDevice> devices =
+        [
+            .. demo.Devices.Where(device =>
+                device.Unit is 1 or 2
+                || scenarios.Any(scenario => scenario.Unit == device.Unit && device.Unit > 0)
+                || dice.Chance(0.6)
+            ),
+        ];
+        devices.AddRange(
+            Enumerable
+                .Range(20, dice.Below(7))
+                .Select(unit => dice.Pick([.. demo.Devices.Take(5)]) with { Unit = unit })
+        );
         BusPlan plan = demo with
         {
             Seed = seed,
@@ -45,7 +56,9 @@ internal static class Evaluation
         };
         foreach (Scenario scenario in scenarios)
         {
-            plan = (scenario.Rate < 1 ? scenario with { Rate = scenario.Rate * dice.Between(0.4, 1.6) } : scenario).PlantIn(plan);
+            plan = (
+                scenario.Rate < 1 ? scenario with { Rate = scenario.Rate * dice.Between(0.4, 1.6) } : scenario
+            ).PlantIn(plan);
         }
 
         return (plan, (Adapter)(seed % 4));
@@ -58,17 +71,34 @@ internal static class Evaluation
         Audit audit = Heard.From(plan, adapter, Seconds, Heard.MapsOf(plan)).Audit;
         List<Finding> findings = audit.Findings();
         Scenario[] visible = [.. scenarios.Where(scenario => CanShow(adapter, scenario.Code))];
-        string run = $"seed {seed}, {adapter}, {string.Join('+', scenarios.Select(scenario => scenario.Code))}: {string.Join(' ', findings.Select(finding => $"{finding.Code}/{finding.Unit}"))}";
+        string run =
+            $"seed {seed}, {adapter}, {string.Join('+', scenarios.Select(scenario => scenario.Code))}: {string.Join(' ', findings.Select(finding => $"{finding.Code}/{finding.Unit}"))}";
         return (
             visible.Length,
-            [.. visible.Where(scenario => !findings.Any(finding => finding.Code == scenario.Code && (scenario.Unit == 0 || finding.Unit?.Unit == scenario.Unit))).Select(scenario => $"no {scenario.Code} in {run}")],
-            [.. findings.Where(finding => finding.Severity > Severity.Info && scenarios.All(scenario => scenario.Code != finding.Code)).Select(finding => $"extra {finding.Code} in {run}")]);
+            [
+                .. visible
+                    .Where(scenario =>
+                        !findings.Any(finding =>
+                            finding.Code == scenario.Code && (scenario.Unit == 0 || finding.Unit?.Unit == scenario.Unit)
+                        )
+                    )
+                    .Select(scenario => $"no {scenario.Code} in {run}"),
+            ],
+            [
+                .. findings
+                    .Where(finding =>
+                        finding.Severity > Severity.Info && scenarios.All(scenario => scenario.Code != finding.Code)
+                    )
+                    .Select(finding => $"extra {finding.Code} in {run}"),
+            ]
+        );
     }
 
-    private static bool CanShow(Adapter adapter, string code) => code switch
-    {
-        "short-gap" => adapter == Adapter.Exact,
-        "bus-saturated" or "second-master" => adapter != Adapter.Untimed,
-        _ => true,
-    };
+    private static bool CanShow(Adapter adapter, string code) =>
+        code switch
+        {
+            "short-gap" => adapter == Adapter.Exact,
+            "bus-saturated" or "second-master" => adapter != Adapter.Untimed,
+            _ => true,
+        };
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Diagnosis;
@@ -27,7 +27,12 @@ public class EvaluationTests(ITestOutputHelper output)
     [Theory]
     [MemberData(nameof(Codes))]
     public void A_planted_fault_is_named_with_its_unit(string code) =>
-        Judge(code, Enumerable.Range(1, 40).Select(seed => Evaluation.Run(seed, Demo.Scenarios.Single(scenario => scenario.Code == code))));
+        Judge(
+            code,
+            Enumerable
+                .Range(1, 40)
+                .Select(seed => Evaluation.Run(seed, Demo.Scenarios.Single(scenario => scenario.Code == code)))
+        );
 
     [Fact]
     public void Two_faults_at_once_are_both_named()
@@ -35,30 +40,42 @@ public class EvaluationTests(ITestOutputHelper output)
         Scenario[] all = [.. Demo.Scenarios.Where(scenario => !Evaluation.Blinding.Contains(scenario.Code))];
 
         // A unit that never answers shows no other fault of its own.
-        Judge("pairs", all.SelectMany((first, index) => all.Skip(index + 1).Select(second => new[] { first, second })).Where(pair => pair[0].Unit != pair[1].Unit || pair.All(scenario => scenario.Code != "silent-unit")).Select((pair, index) => Evaluation.Run(1000 + index, pair)));
+        Judge(
+            "pairs",
+            all.SelectMany((first, index) => all.Skip(index + 1).Select(second => new[] { first, second }))
+                .Where(pair => pair[0].Unit != pair[1].Unit || pair.All(scenario => scenario.Code != "silent-unit"))
+                .Select((pair, index) => Evaluation.Run(1000 + index, pair))
+        );
     }
 
     [Fact]
-    public void Two_hundred_healthy_buses_raise_nothing() => Assert.Empty(Enumerable.Range(2000, 200).SelectMany(seed => Evaluation.Run(seed).Extra));
+    public void Two_hundred_healthy_buses_raise_nothing() =>
+        Assert.Empty(Enumerable.Range(2000, 200).SelectMany(seed => Evaluation.Run(seed).Extra));
 
     [Theory]
     [MemberData(nameof(Codes))]
     public void A_demo_scenario_shows_its_own_fault_and_no_other(string code)
     {
-        List<Finding> findings = Heard.From(Demo.Open($"demo:{code}", new SourceOptions { DemoLength = 60 * Nanos.Second })).Audit.Findings();
+        List<Finding> findings = Heard
+            .From(Demo.Open($"demo:{code}", new SourceOptions { DemoLength = 60 * Nanos.Second }))
+            .Audit.Findings();
 
         Assert.Contains(findings, finding => finding.Code == code && finding.Evidence.Frames.Count > 0);
-        Assert.All(findings.Where(finding => finding.Severity > Severity.Info), finding => Assert.Equal(code, finding.Code));
+        Assert.All(findings.Where(finding => finding.Severity > Severity.Info), finding =>
+            Assert.Equal(code, finding.Code)
+        );
     }
 
     private void Judge(string title, IEnumerable<(int Planted, List<string> Missed, List<string> Extra)> runs)
     {
         var all = runs.ToArray();
         (int planted, string[] missed) = (all.Sum(run => run.Planted), [.. all.SelectMany(run => run.Missed)]);
-        output.WriteLine($"| {title} | {planted - missed.Length} of {planted} | {all.Count(run => run.Extra.Count > 0)} of {all.Length} |");
+        output.WriteLine(
+            $"| {title} | {planted - missed.Length} of {planted} | {all.Count(run => run.Extra.Count > 0)} of {all.Length} |"
+        );
         Array.ForEach([.. missed, .. all.SelectMany(run => run.Extra.Take(1))], output.WriteLine);
 
         Assert.InRange(missed.Length, 0, planted / 20);
-Assert.InRange(all.Count(run => run.Extra.Count > 0), 0, all.Length / 20);
+        Assert.InRange(all.Count(run => run.Extra.Count > 0), 0, all.Length / 20);
     }
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,17 +15,24 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Filtering;
 
 public class FilterTests
 {
-    private static readonly string Traffic = Log([.. new[] { "07 04 4E84 0004", "07 04 08 462BC69C 462BC69C", "01 03 0000 0001", "01 83 02", "02 06 0001 0003", "03 03 0000 0001" }.Select(Framed), "03 03 02 00 00 00 01"]);
+    private static readonly string Traffic = Log([
+        .. new[]
+        {
+            "07 04 4E84 0004",
+            "07 04 08 462BC69C 462BC69C",
+            "01 03 0000 0001",
+            "01 83 02",
+            "02 06 0001 0003",
+            "03 03 0000 0001",
+        }.Select(Framed),
+        "03 03 02 00 00 00 01",
+    ]);
 
     [Theory]
     [InlineData("unit == 7 && function == 4", "1 2")]
@@ -36,7 +47,11 @@ public class FilterTests
     [InlineData("!(unit < 7) && hex ~ '46 2b'", "2")]
     public void A_filter_keeps_the_records_that_it_describes(string filter, string numbers)
     {
-        string json = Heard.Print(Heard.Open(Encoding.ASCII.GetBytes(Traffic)), (output, context) => new FilterStage(new Filter(filter), context, new JsonLines(output, context)), Heard.Maps((7, BuiltInMaps.Get("seg-mra4"))));
+        string json = Heard.Print(
+            Heard.Open(Encoding.ASCII.GetBytes(Traffic)),
+            (output, context) => new FilterStage(new Filter(filter), context, new JsonLines(output, context)),
+            Heard.Maps((7, BuiltInMaps.Get("seg-mra4")))
+        );
 
         Assert.Equal(numbers, string.Join(' ', json.TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)["n"])));
     }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,43 +15,54 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Framing;
 
 public class FramerTests
 {
-    private static readonly string Ask = Framed("01 03 0000 0001"), Answer = Framed("01 03 02 002A");
+    private static readonly string Ask = Framed("01 03 0000 0001"),
+        Answer = Framed("01 03 02 002A");
 
     /// <summary>Each list of messages is a bus on which a simple framer goes wrong.</summary>
     public static TheoryData<string> HardBuses =>
-    [
-        "01 41 0102030405|01 41 09|01 41 0102030405|01 41 0A|02 64|02 64 02 0001",
-        "01 06 0001 0003|01 06 0001 0003|01 06 0001 0003|01 06 0001 0003|01 06 0001 0003|01 06 0001 0003",
-        "03 03 0303 0003|03 03 06 0303 0303 0303|10 10 0010 0001 02 1010|10 10 0010 0001|06 06 0606 0606|06 06 0606 0606",
-        "01 03 0000 0004|01 03 08 01030000 0001840A|01 03 0000 0001|01 03 02 002A",
-        "01 04 0000 0001|01 04 02 0301|01 04 0000 0001|01 04 02 0301",
-        "FA 03 0000 0001|07 03 02 002A|FA 03 0000 0001|07 03 02 002B",
-        "01 03 0000 007F|01 03 FE" + new string('7', 508),
-    ];
+        [
+            "01 41 0102030405|01 41 09|01 41 0102030405|01 41 0A|02 64|02 64 02 0001",
+            "01 06 0001 0003|01 06 0001 0003|01 06 0001 0003|01 06 0001 0003|01 06 0001 0003|01 06 0001 0003",
+            "03 03 0303 0003|03 03 06 0303 0303 0303|10 10 0010 0001 02 1010|10 10 0010 0001|06 06 0606 0606|06 06 0606 0606",
+            "01 03 0000 0004|01 03 08 01030000 0001840A|01 03 0000 0001|01 03 02 002A",
+            "01 04 0000 0001|01 04 02 0301|01 04 0000 0001|01 04 02 0301",
+            "FA 03 0000 0001|07 03 02 002A|FA 03 0000 0001|07 03 02 002B",
+            "01 03 0000 007F|01 03 FE" + new string('7', 508),
+        ];
 
     [Theory]
     [MemberData(nameof(HardBuses))]
     public void A_hard_bus_gives_the_same_frames_and_pairs_behind_every_adapter(string bus)
     {
         string[] frames = [.. bus.Split('|').Select(Framed)];
-        long character = LineSettings.Default.CharacterTime, time = 0;
-        Burst[] bursts = [.. frames.Select(Bytes).Select(bytes => new Burst((time += (bytes.Length + 8) * character) - (bytes.Length * character), bytes))];
+        long character = LineSettings.Default.CharacterTime,
+            time = 0;
+        Burst[] bursts =
+        [
+            .. frames
+                .Select(Bytes)
+                .Select(bytes => new Burst(
+                    (time += (bytes.Length + 8) * character) - (bytes.Length * character),
+                    bytes
+                )),
+        ];
         foreach (Adapter adapter in Enum.GetValues<Adapter>())
         {
-            Heard heard = Heard.From(ScriptedSource.Of(Adapters.Deliver(bursts, character, adapter), timed: adapter != Adapter.Untimed));
+            Heard heard = Heard.From(
+                ScriptedSource.Of(Adapters.Deliver(bursts, character, adapter), timed: adapter != Adapter.Untimed)
+            );
 
             Assert.Equal(frames, heard.Frames);
-            Assert.Equal(frames.Select((_, index) => (long)(index % 2 * index)), heard.Records.Select(record => record.Facts.Request));
+            Assert.Equal(
+                frames.Select((_, index) => (long)(index % 2 * index)),
+                heard.Records.Select(record => record.Facts.Request)
+            );
         }
     }
 
@@ -55,18 +70,24 @@ public class FramerTests
     public void Every_byte_lands_in_exactly_one_record_under_any_chunking()
     {
         byte[][] known = [Bytes(Ask), Bytes(Answer), Bytes(Ask)[..5], [0], ":010300000001FB\r\n"u8.ToArray()];
-Gen<byte[]> piece = Gen.OneOf(
+        Gen<byte[]> piece = Gen.OneOf(
             Gen.Int[0, known.Length - 1].Select(index => known[index]),
             Gen.Byte.Array[2, 260].Select(message => Crc.Append(message)),
-            Gen.Byte.Array[1, 600]);
+            Gen.Byte.Array[1, 600]
+        );
 
-        Gen.Select(piece.Array[0, 30], Gen.Int, Gen.Bool).Holds(drawn => { (byte[][] pieces, int seed, bool timed) = drawn;
-            byte[] stream = [.. pieces.SelectMany(bytes => bytes)];
-            Heard heard = Heard.From(ScriptedSource.Of(Chunked(stream, seed), timed: timed));
+        Gen.Select(piece.Array[0, 30], Gen.Int, Gen.Bool)
+            .Holds(drawn =>
+            {
+                (byte[][] pieces, int seed, bool timed) = drawn;
+                byte[] stream = [.. pieces.SelectMany(bytes => bytes)];
+                Heard heard = Heard.From(ScriptedSource.Of(Chunked(stream, seed), timed: timed));
 
-            Assert.Equal(stream, heard.Bytes);
-            Assert.All(heard.Records.Where(record => record is { IsOk: true, Facts.Mode: Mode.Rtu }), frame => Assert.True(Crc.Checks(frame.Bytes)));
-        });
+                Assert.Equal(stream, heard.Bytes);
+                Assert.All(heard.Records.Where(record => record is { IsOk: true, Facts.Mode: Mode.Rtu }), frame =>
+                    Assert.True(Crc.Checks(frame.Bytes))
+                );
+            });
     }
 
     [Fact]
@@ -74,7 +95,12 @@ Gen<byte[]> piece = Gen.OneOf(
     {
         byte[][] sent = [.. new SimulatedBus(Demo.Switchboard()).Play().Take(80).Select(burst => burst.Bytes)];
 
-        Gen.Int.Holds(seed => Assert.Equal(sent.Select(frame => Hex(frame)), Heard.From(ScriptedSource.Of(Chunked([.. sent.SelectMany(frame => frame)], seed), timed: false)).Frames));
+        Gen.Int.Holds(seed =>
+            Assert.Equal(
+                sent.Select(frame => Hex(frame)),
+                Heard.From(ScriptedSource.Of(Chunked([.. sent.SelectMany(frame => frame)], seed), timed: false)).Frames
+            )
+        );
     }
 
     [Fact]
@@ -89,7 +115,10 @@ Gen<byte[]> piece = Gen.OneOf(
     [Fact]
     public void A_cut_frame_that_the_next_ones_first_byte_completes_is_not_intact()
     {
-        string reply = Enumerable.Range(0, 65536).Select(word => Framed($"01 03 02 {word:X4}")).First(frame => frame.EndsWith("01", StringComparison.Ordinal));
+        string reply = Enumerable
+            .Range(0, 65536)
+            .Select(word => Framed($"01 03 02 {word:X4}"))
+            .First(frame => frame.EndsWith("01", StringComparison.Ordinal));
 
         Heard heard = Heard.From(Bytes(Ask + Answer + Ask + reply[..^3] + Ask + Answer));
 
@@ -120,9 +149,13 @@ Gen<byte[]> piece = Gen.OneOf(
     [Fact]
     public void The_first_frame_is_found_between_long_runs_of_a_foreign_protocol()
     {
-        string foreign = "55 AA EB 90 " + Hex(new Dice(3).Bytes(296)), write = Framed("00 10 1620 0001");
+        string foreign = "55 AA EB 90 " + Hex(new Dice(3).Bytes(296)),
+            write = Framed("00 10 1620 0001");
 
-        Assert.Equal([write], Heard.From(ScriptedSource.Of([(0, Bytes(foreign + write)), (0, Bytes(foreign))], timed: false)).Frames);
+        Assert.Equal(
+            [write],
+            Heard.From(ScriptedSource.Of([(0, Bytes(foreign + write)), (0, Bytes(foreign))], timed: false)).Frames
+        );
     }
 
     [Theory]
@@ -159,7 +192,11 @@ Gen<byte[]> piece = Gen.OneOf(
     [InlineData("Exact", 0, 0.01)]
     [InlineData("UsbTimer", 10, 20)]
     public void The_timing_resolution_is_estimated_from_the_reads(string adapter, double lowest, double highest) =>
-        Assert.InRange(Nanos.ToMilliseconds(Heard.From(Demo.Switchboard(), Enum.Parse<Adapter>(adapter), 10).Audit.Bus.Resolution), lowest, highest);
+        Assert.InRange(
+            Nanos.ToMilliseconds(Heard.From(Demo.Switchboard(), Enum.Parse<Adapter>(adapter), 10).Audit.Bus.Resolution),
+            lowest,
+            highest
+        );
 
     [Fact]
     public void Byte_times_are_worked_back_from_the_reads_arrival()
@@ -175,7 +212,10 @@ Gen<byte[]> piece = Gen.OneOf(
         Heard heard = Heard.From(":010300000001FB\r\n:010302002AD0\r\n:010300000001FB\r\n:010302002BD0\r\n");
 
         Assert.Equal(["ok", "ok", "ok", "bad-crc"], heard.Statuses);
-        Assert.Equal((Mode.Ascii, 1L, (ushort)42), (heard.Records[1].Facts.Mode, heard.Records[1].Facts.Request, heard.Records[1].Content.Register(0)));
+        Assert.Equal(
+            (Mode.Ascii, 1L, (ushort)42),
+            (heard.Records[1].Facts.Mode, heard.Records[1].Facts.Request, heard.Records[1].Content.Register(0))
+        );
     }
 
     private static IEnumerable<(long, byte[])> Chunked(byte[] stream, int seed)

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Library;
@@ -33,17 +33,31 @@ public sealed class BusReaderTests : IDisposable
         Example.Print(_folder.Write("relay.txt", LogOfFrames("01 04 4E84 0002", "01 04 04 462BC69C")), output);
 
         Assert.Equal("unit 1: IL1 = 10993.7 A", output.ToString().TrimEnd());
-        Assert.Contains(Squeezed("docs/library.md").Split("```")[3]["csharp".Length..], Squeezed("tests/Sniffer.Core.Tests/Library/Example.cs"));
+        Assert.Contains(
+            Squeezed("docs/library.md").Split("```")[3]["csharp".Length..],
+            Squeezed("tests/Sniffer.Core.Tests/Library/Example.cs")
+        );
 
-        static string Squeezed(string file) => string.Concat(File.ReadAllText(Folder.InCheckout(file)).Where(c => !char.IsWhiteSpace(c)));
+        static string Squeezed(string file) =>
+            string.Concat(File.ReadAllText(Folder.InCheckout(file)).Where(c => !char.IsWhiteSpace(c)));
     }
 
     [Fact]
     public void Transactions_tell_how_each_request_ended()
     {
-        using BusReader bus = BusReader.Open(_folder.Write("bus.txt", LogOfFrames("01 03 0005 0002", "01 83 02", "02 07", "03 07")));
+        using BusReader bus = BusReader.Open(
+            _folder.Write("bus.txt", LogOfFrames("01 03 0005 0002", "01 83 02", "02 07", "03 07"))
+        );
 
-        Assert.Equal([(1, 5, TransactionOutcome.Refused, 2), (2, null, TransactionOutcome.Unanswered, null), (3, null, TransactionOutcome.Open, null)], bus.ReadTransactions(TestContext.Current.CancellationToken).Select(read => (read.Unit, read.Address, read.Outcome, read.ExceptionCode)));
+        Assert.Equal(
+            [
+                (1, 5, TransactionOutcome.Refused, 2),
+                (2, null, TransactionOutcome.Unanswered, null),
+                (3, null, TransactionOutcome.Open, null),
+            ],
+            bus.ReadTransactions(TestContext.Current.CancellationToken)
+                .Select(read => (read.Unit, read.Address, read.Outcome, read.ExceptionCode))
+        );
     }
 
     [Fact]
@@ -55,5 +69,9 @@ public sealed class BusReaderTests : IDisposable
     }
 
     [Fact]
-    public void A_missing_file_is_named() => Assert.Contains("absent.pcapng", Assert.ThrowsAny<SnifferException>(() => BusReader.Open(_folder["absent.pcapng"])).Message);
+    public void A_missing_file_is_named() =>
+        Assert.Contains(
+            "absent.pcapng",
+            Assert.ThrowsAny<SnifferException>(() => BusReader.Open(_folder["absent.pcapng"])).Message
+        );
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Maps;
@@ -24,7 +24,8 @@ public class BuiltInMapTests
     public static TheoryData<string> Names => [.. BuiltInMaps.Names];
 
     /// <summary>Bytes worked out from the 3WT's manual, for each of its formats. Model-labelled.</summary>
-    public static TheoryData<string> BreakerVectors => [.. File.ReadLines(Folder.InCheckout("tests/Sniffer.Core.Tests/Maps/siemens-3wt-vectors.csv")).Skip(1)];
+    public static TheoryData<string> BreakerVectors =>
+        [.. File.ReadLines(Folder.InCheckout("tests/Sniffer.Core.Tests/Maps/siemens-3wt-vectors.csv")).Skip(1)];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -41,17 +42,28 @@ public class BuiltInMapTests
 
         Assert.Equal(
             (bits, floats, commands, causes),
-            (points.Count(point => point is { Kind: PointKind.Bit, Table: Table.Holding }), points.Count(point => point.Kind == PointKind.Float), points.Count(point => point.Table == Table.Coil), points.Single(point => point is { Address: 50001, Table: Table.Holding }).Labels.Count));
+            (
+                points.Count(point => point is { Kind: PointKind.Bit, Table: Table.Holding }),
+                points.Count(point => point.Kind == PointKind.Float),
+                points.Count(point => point.Table == Table.Coil),
+                points.Single(point => point is { Address: 50001, Table: Table.Holding }).Labels.Count
+            )
+        );
     }
 
     [Fact]
     public void The_MRA4s_first_current_reads_as_in_its_manual() =>
-        Assert.Equal("CT.IL1 = 10993.652 A", ValueList.All(Reads.Of(BuiltInMaps.Get("seg-mra4"), 4, 20100, "462B C69C")));
+        Assert.Equal(
+            "CT.IL1 = 10993.652 A",
+            ValueList.All(Reads.Of(BuiltInMaps.Get("seg-mra4"), 4, 20100, "462B C69C"))
+        );
 
     [Fact]
     public void The_fault_record_names_its_cause_and_its_64_bit_time()
     {
-        string record = ValueList.All(Reads.Of(BuiltInMaps.Get("seg-mra4"), 3, 50000, "0001 04B1 0001 0002 0003 0000 0121 81C8 34CB"));
+        string record = ValueList.All(
+            Reads.Of(BuiltInMaps.Get("seg-mra4"), 3, 50000, "0001 04B1 0001 0002 0003 0000 0121 81C8 34CB")
+        );
 
         Assert.Contains("IG[1] (1201)", record);
         Assert.Contains("2009-05-27 11:15:30.123", record);
@@ -59,7 +71,15 @@ public class BuiltInMapTests
 
     [Fact]
     public void The_clock_is_named_when_it_is_set_by_broadcast() =>
-        Assert.Contains("2009-05-27 11:15:30.123", ValueList.All(Reads.Last(BuiltInMaps.Get("seg-mra4"), $"00 10 {Words(32500, 6)} 0C {Words(2009, 5, 27, 11, 15, 30123)}")));
+        Assert.Contains(
+            "2009-05-27 11:15:30.123",
+            ValueList.All(
+                Reads.Last(
+                    BuiltInMaps.Get("seg-mra4"),
+                    $"00 10 {Words(32500, 6)} 0C {Words(2009, 5, 27, 11, 15, 30123)}"
+                )
+            )
+        );
 
     [Theory]
     [MemberData(nameof(BreakerVectors))]
@@ -68,12 +88,29 @@ public class BuiltInMapTests
         string[] cells = vector.Split(',', 7);
         (string data, string name, string number, string text) = (cells[3], cells[4], cells[5], cells[6].Trim('"'));
         Table table = Vocabulary.FindTable(cells[1]).Value;
-        int function = Function.Standard.First(known => known.Table == table).Code, address = (int)Numbers.Integer(cells[2]);
+        int function = Function.Standard.First(known => known.Table == table).Code,
+            address = (int)Numbers.Integer(cells[2]);
         DeviceMap map = BuiltInMaps.Get("siemens-3wt");
 
-        List<Value> values = function > 4 ? Reads.Last(map, $"01 {function:X2}", $"01 {function:X2} {data}") : Reads.Of(map, function, address, data, table.HoldsBits() ? data.Length * 4 : null);
+        List<Value> values =
+            function > 4
+                ? Reads.Last(map, $"01 {function:X2}", $"01 {function:X2} {data}")
+                : Reads.Of(map, function, address, data, table.HoldsBits() ? data.Length * 4 : null);
 
-        Assert.Contains((number, text), values.Where(value => value.Point.Name == name && value.State != ValueState.Partial).Select(value => (value.IsBit ? $"{value.Raw != 0}".ToLowerInvariant() : value.IsNumber ? $"{double.Parse(value.NumberText(), provider: null)}" : value.Point.Kind == PointKind.Time ? "" : value.Characters, value.Text ?? "")));
+        Assert.Contains(
+            (number, text),
+            values
+                .Where(value => value.Point.Name == name && value.State != ValueState.Partial)
+                .Select(value =>
+                    (
+                        value.IsBit ? $"{value.Raw != 0}".ToLowerInvariant()
+                        : value.IsNumber ? $"{double.Parse(value.NumberText(), provider: null)}"
+                        : value.Point.Kind == PointKind.Time ? ""
+                        : value.Characters,
+                        value.Text ?? ""
+                    )
+                )
+        );
     }
 
     [Fact]
@@ -83,10 +120,14 @@ public class BuiltInMapTests
         string[] read = Reads.Exchange(4, 0, new string('0', 7 * 4));
 
         Assert.Contains(Reads.Last(map, read), value => value is { IsAssumed: true, Point.Layout: "1" });
-        Assert.Contains(Reads.Last(map, [.. Reads.Exchange(3, 0xA003, "0200"), .. read]), value => value is { IsAssumed: false, Point.Layout: "2" });
+        Assert.Contains(Reads.Last(map, [.. Reads.Exchange(3, 0xA003, "0200"), .. read]), value =>
+            value is { IsAssumed: false, Point.Layout: "2" }
+        );
     }
 
     [Fact]
     public void The_MCDGV4_keeps_its_German_names_and_gains_English_ones() =>
-        Assert.Contains(BuiltInMaps.Get("seg-mcdgv4").Points, point => point is { Name: "Ausgangsrelais", Alias: "Binary Outputs" });
+        Assert.Contains(BuiltInMaps.Get("seg-mcdgv4").Points, point =>
+            point is { Name: "Ausgangsrelais", Alias: "Binary Outputs" }
+        );
 }

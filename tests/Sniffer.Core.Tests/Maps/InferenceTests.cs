@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Maps;
@@ -28,7 +28,9 @@ public class InferenceTests
 
         UnitMaps maps = Heard.From(plan, Adapter.UsbTimer, 30).Context.Maps;
 
-        Assert.All(plan.Devices.Where(device => device.Unit > 0), device => Assert.Equal(device.Map.Name, maps.Of(new UnitKey(device.Unit))?.Map.Name));
+        Assert.All(plan.Devices.Where(device => device.Unit > 0), device =>
+            Assert.Equal(device.Map.Name, maps.Of(new UnitKey(device.Unit))?.Map.Name)
+        );
     }
 
     [Fact]
@@ -37,7 +39,18 @@ public class InferenceTests
         var dice = new Dice(5);
         for (int run = 0; run < 200; run++)
         {
-            string[] cycle = [.. Enumerable.Range(0, 1 + dice.Below(6)).SelectMany(_ => Reads.Exchange(3 + dice.Below(2), dice.Pick([0, 100, 1000, 3000, 4096, 5000, 20000, 40000]) + dice.Below(40), Hex(dice.Bytes(2 + (2 * dice.Below(20))))))];
+            string[] cycle =
+            [
+                .. Enumerable
+                    .Range(0, 1 + dice.Below(6))
+                    .SelectMany(_ =>
+                        Reads.Exchange(
+                            3 + dice.Below(2),
+                            dice.Pick([0, 100, 1000, 3000, 4096, 5000, 20000, 40000]) + dice.Below(40),
+                            Hex(dice.Bytes(2 + (2 * dice.Below(20))))
+                        )
+                    ),
+            ];
 
             Assert.Null(Heard.From(LogOfFrames([.. cycle, .. cycle, .. cycle])).Context.Maps.Of(new UnitKey(1)));
         }
@@ -50,16 +63,30 @@ public class InferenceTests
     [InlineData("dcba")]
     public void A_draft_finds_a_meters_floats_and_their_word_order(string order)
     {
-        DeviceMap meter = Reads.Map("address,name,type,unit\n0,a,u16,\n1,b,f32,V\n3,c,f32,A\n5,d,f32,Hz\n7,e,u16,%\n8,f,f32,kWh\n10,g,text[8],\n14,h,u16,\n", $"table = 'input'\norder = '{order}'");
+        DeviceMap meter = Reads.Map(
+            "address,name,type,unit\n0,a,u16,\n1,b,f32,V\n3,c,f32,A\n5,d,f32,Hz\n7,e,u16,%\n8,f,f32,kWh\n10,g,text[8],\n14,h,u16,\n",
+            $"table = 'input'\norder = '{order}'"
+        );
         var samples = new Sniffer.Maps.Inference.Samples();
-        using var session = new Session(new SimulatedSource(new BusPlan([new PlannedDevice(5, meter, [new PlannedPoll(4, [0, 15])])]), Adapter.UsbTimer, 60 * Nanos.Second), new UnitMaps(), default);
+        using var session = new Session(
+            new SimulatedSource(
+                new BusPlan([new PlannedDevice(5, meter, [new PlannedPoll(4, [0, 15])])]),
+                Adapter.UsbTimer,
+                60 * Nanos.Second
+            ),
+            new UnitMaps(),
+            default
+        );
         session.Run(samples);
 
-        DeviceMap draft = Reads.Map(Encoding.UTF8.GetString(Sniffer.Maps.Inference.MapDraft.Write([.. samples.ByUnit.Single()]).Written));
+        DeviceMap draft = Reads.Map(
+            Encoding.UTF8.GetString(Sniffer.Maps.Inference.MapDraft.Write([.. samples.ByUnit.Single()]).Written)
+        );
 
         Assert.Equal(FloatsOf(meter), FloatsOf(draft));
         Assert.Contains(draft.Points, point => point is { Kind: PointKind.Text, Address: 10 });
     }
 
-    private static IEnumerable<(int, ByteOrder)> FloatsOf(DeviceMap map) => map.Points.Where(point => point.Kind == PointKind.Float).Select(point => (point.Address, point.Order));
+    private static IEnumerable<(int, ByteOrder)> FloatsOf(DeviceMap map) =>
+        map.Points.Where(point => point.Kind == PointKind.Float).Select(point => (point.Address, point.Order));
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,17 +15,14 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Maps;
 
 public sealed class MapFileTests : IDisposable
 {
-    private const string Clean = "table,address,name,type,scale,unit\nholding,100,Flow temperature,i16,0.1,°C\ninput,20100,IL1,f32,,A\n";
+    private const string Clean =
+        "table,address,name,type,scale,unit\nholding,100,Flow temperature,i16,0.1,°C\ninput,20100,IL1,f32,,A\n";
 
     private readonly Folder _folder = new();
 
@@ -31,13 +32,22 @@ public sealed class MapFileTests : IDisposable
     [InlineData(65001, "\uFEFF" + Clean)]
     [InlineData(1200, "\uFEFF" + Clean)]
     [InlineData(1201, Clean)]
-    [InlineData(1252, "Meter 5\r\n;;\r\nTable;Register;Name;Data type;Factor;Unit\r\n\r\nHolding;100;Flow temperature;INT16;0,1;°C\r\nINPUT;20100;IL1;float;;A\r\n;;;;;")]
-    [InlineData(65001, "FC\tAddress\tName\tType\tScale\tUnit\r3\t0x64\t\"Flow temperature\"\tshort\t1/10\t°C\r4\t4E84h\tIL1\tREAL\t-\tA")]
+    [InlineData(
+        1252,
+        "Meter 5\r\n;;\r\nTable;Register;Name;Data type;Factor;Unit\r\n\r\nHolding;100;Flow temperature;INT16;0,1;°C\r\nINPUT;20100;IL1;float;;A\r\n;;;;;"
+    )]
+    [InlineData(
+        65001,
+        "FC\tAddress\tName\tType\tScale\tUnit\r3\t0x64\t\"Flow temperature\"\tshort\t1/10\t°C\r4\t4E84h\tIL1\tREAL\t-\tA"
+    )]
     public void A_map_as_people_save_it_loads_like_a_clean_one(int codePage, string text)
     {
         Encoding encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
 
-        Assert.Equal(Describe(Reads.Map(Clean)), Describe(new MapLoader().Load(_folder.Write("saved.csv", encoding.GetBytes(text)))));
+        Assert.Equal(
+            Describe(Reads.Map(Clean)),
+            Describe(new MapLoader().Load(_folder.Write("saved.csv", encoding.GetBytes(text))))
+        );
     }
 
     [Theory]
@@ -47,18 +57,33 @@ public sealed class MapFileTests : IDisposable
     [InlineData("holding,1,\"A,u16", "meter.csv:2: a quote is opened and never closed.")]
     [InlineData("holding,40001,A,u16", "--numbering modicon")]
     public void A_mistake_is_named_with_its_line(string row, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => Reads.Map($"table,address,name,type\n{row}\n")).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => Reads.Map($"table,address,name,type\n{row}\n")).Message
+        );
 
     [Fact]
     public void Declared_40001_numbering_gives_table_and_wire_address() =>
-        Assert.Equal([new(Table.Holding, 0, 1), new AddressRange(Table.Input, 9, 1)], new MapLoader(Numbering.Modicon).Parse("meter", "address,name\n40001,A\n30010,B\n").Points.Select(point => point.Range));
+        Assert.Equal(
+            [new(Table.Holding, 0, 1), new AddressRange(Table.Input, 9, 1)],
+            new MapLoader(Numbering.Modicon)
+                .Parse("meter", "address,name\n40001,A\n30010,B\n")
+                .Points.Select(point => point.Range)
+        );
 
     [Fact]
     public void Checking_reports_every_problem()
     {
-        string path = _folder.Write("bad.csv", "table,address,name,type\nholding,1,A,f32\nholding,2,B,u16\nholding,5,C,what\n");
+        string path = _folder.Write(
+            "bad.csv",
+            "table,address,name,type\nholding,1,A,f32\nholding,2,B,u16\nholding,5,C,what\n"
+        );
 
-        Assert.Collection(MapCheck.Run(path, null).Problems, first => Assert.StartsWith($"{path}:4: unknown type", first), second => Assert.StartsWith($"{path}:3: \"B\" (holding 2) overlaps", second));
+        Assert.Collection(
+            MapCheck.Run(path, null).Problems,
+            first => Assert.StartsWith($"{path}:4: unknown type", first),
+            second => Assert.StartsWith($"{path}:3: \"B\" (holding 2) overlaps", second)
+        );
     }
 
     [Fact]
@@ -66,11 +91,25 @@ public sealed class MapFileTests : IDisposable
     {
         _folder.Write("meter.csv", Clean);
 
-        Site site = Site.Load(_folder.Write("site.toml", "baud = 9600\nparity = 'None'\n[units.7]\nname = 'Boiler'\nmap = 'meter.csv'\nlabels = { IL1 = 'Pump' }\n"), null);
+        Site site = Site.Load(
+            _folder.Write(
+                "site.toml",
+                "baud = 9600\nparity = 'None'\n[units.7]\nname = 'Boiler'\nmap = 'meter.csv'\nlabels = { IL1 = 'Pump' }\n"
+            ),
+            null
+        );
 
-        Assert.Equal((9600, Parity.None, 7, "Boiler"), (site.Baud, site.Parity, site.Units[0].Unit, site.Units[0].Name));
+        Assert.Equal(
+            (9600, Parity.None, 7, "Boiler"),
+            (site.Baud, site.Parity, site.Units[0].Unit, site.Units[0].Name)
+        );
         Assert.Equal("Pump", site.Units[0].Map.Points[1].Title);
     }
 
-    private static string[] Describe(DeviceMap map) => [.. map.Points.Select(point => $"{point.Table} {point.Range} {point.Name} {point.Type} {point.Scale} {point.Unit}")];
+    private static string[] Describe(DeviceMap map) =>
+        [
+            .. map.Points.Select(point =>
+                $"{point.Table} {point.Range} {point.Name} {point.Type} {point.Scale} {point.Unit}"
+            ),
+        ];
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Maps;
@@ -61,13 +61,22 @@ public class ValueTests
 
     [Fact]
     public void A_write_is_named_at_any_alignment() =>
-        Assert.Equal("10993.652", Assert.Single(Reads.Last(Reads.Map(Header + "f32"), "01 10 0009 0004 08 0000 462B C69C 0000")).Describe());
+        Assert.Equal(
+            "10993.652",
+            Assert.Single(Reads.Last(Reads.Map(Header + "f32"), "01 10 0009 0004 08 0000 462B C69C 0000")).Describe()
+        );
 
     [Fact]
     public void An_array_of_records_names_each_field()
     {
-        DeviceMap map = Reads.Map(Header + "pair[2]", "records.pair = { size = 2, fields = [{ byte = 0, name = 'a', type = 'u8' }, { byte = 1, name = 'b', type = 'i8' }] }");
+        DeviceMap map = Reads.Map(
+            Header + "pair[2]",
+            "records.pair = { size = 2, fields = [{ byte = 0, name = 'a', type = 'u8' }, { byte = 1, name = 'b', type = 'i8' }] }"
+        );
 
-        Assert.Equal("X[1].a = 1; X[1].b = -1; X[2].a = 3; X[2].b = 4", ValueList.All(Reads.Of(map, 3, 10, "01FF 0304")));
+        Assert.Equal(
+            "X[1].a = 1; X[1].b = -1; X[2].a = 3; X[2].b = 4",
+            ValueList.All(Reads.Of(map, 3, 10, "01FF 0304"))
+        );
     }
 }

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,17 +15,16 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Pairing;
 
 public class PairingTests
 {
-    private const string Ask = "01 03 0064 0001", Answer = "01 03 02 002A", Other = "02 04 0000 0002", Write = "01 06 0001 0003";
+    private const string Ask = "01 03 0064 0001",
+        Answer = "01 03 02 002A",
+        Other = "02 04 0000 0002",
+        Write = "01 06 0001 0003";
 
     [Fact]
     public void A_reply_takes_its_address_from_its_request() =>
@@ -30,9 +33,25 @@ public class PairingTests
     [Fact]
     public void Each_request_ends_in_one_outcome()
     {
-        Heard heard = Heard.From(Log([.. new[] { Ask, Answer, Ask, "01 83 02", Other, "00 06 0001 0003", Ask }.Select(Framed), "01 03 02 00 2B 39 9B", Framed(Other)]));
+        Heard heard = Heard.From(
+            Log([
+                .. new[] { Ask, Answer, Ask, "01 83 02", Other, "00 06 0001 0003", Ask }.Select(Framed),
+                "01 03 02 00 2B 39 9B",
+                Framed(Other),
+            ])
+        );
 
-        Assert.Equal([Outcome.Answered, Outcome.Exception, Outcome.Unanswered, Outcome.NoReplyDue, Outcome.DamagedReply, Outcome.Open], heard.Transactions.Select(entry => entry.Outcome));
+        Assert.Equal(
+            [
+                Outcome.Answered,
+                Outcome.Exception,
+                Outcome.Unanswered,
+                Outcome.NoReplyDue,
+                Outcome.DamagedReply,
+                Outcome.Open,
+            ],
+            heard.Transactions.Select(entry => entry.Outcome)
+        );
     }
 
     [Fact]
@@ -46,9 +65,14 @@ public class PairingTests
     [Fact]
     public void A_write_that_comes_again_after_a_timeout_is_a_retry_and_not_its_own_reply()
     {
-        Heard heard = Heard.From($"0.1 {Framed(Ask)}\n0.12 {Framed(Answer)}\n0.2 {Framed(Write)}\n1.2 {Framed(Write)}\n1.22 {Framed(Write)}\n");
+        Heard heard = Heard.From(
+            $"0.1 {Framed(Ask)}\n0.12 {Framed(Answer)}\n0.2 {Framed(Write)}\n1.2 {Framed(Write)}\n1.22 {Framed(Write)}\n"
+        );
 
-        Assert.Equal([Role.Request, Role.Request, Role.Response], heard.Records.Skip(2).Select(record => record.Facts.Role));
+        Assert.Equal(
+            [Role.Request, Role.Request, Role.Response],
+            heard.Records.Skip(2).Select(record => record.Facts.Role)
+        );
         Assert.Equal(4, heard.Records[4].Facts.Request);
     }
 
@@ -57,7 +81,10 @@ public class PairingTests
     {
         Heard heard = Heard.From(LogOfFrames(Ask, Other, Answer, "02 04 04 0001 0002"));
 
-        Assert.Equal((true, 1, 2), (heard.Records[2].Facts.IsLate, heard.Records[2].Facts.Request, heard.Records[3].Facts.Request));
+        Assert.Equal(
+            (true, 1, 2),
+            (heard.Records[2].Facts.IsLate, heard.Records[2].Facts.Request, heard.Records[3].Facts.Request)
+        );
     }
 
     [Fact]
@@ -83,7 +110,9 @@ public class PairingTests
                 sink.OnChunk(new Chunk(Bytes(Framed(Ask)), time + (3 * Nanos.Millisecond)));
             }
         })
-        { Info = new("a + b", "ports", Clock.Relative) { Settings = LineSettings.Default, Channels = 2 } };
+        {
+            Info = new("a + b", "ports", Clock.Relative) { Settings = LineSettings.Default, Channels = 2 },
+        };
 
         Assert.Equal([0, 1, 0, 3, 0, 5, 0, 7, 0, 9], Heard.From(source).Records.Select(record => record.Facts.Request));
     }
@@ -91,12 +120,14 @@ public class PairingTests
     [Fact]
     public void No_reply_is_owed_across_a_lost_adapter()
     {
-        Heard heard = Heard.From(new ScriptedSource(sink =>
-        {
-            sink.OnChunk(new Chunk(Bytes(Framed(Ask)), Nanos.Second));
-            sink.OnMark(new Mark(MarkKind.Lost, 2 * Nanos.Second, "lost"));
-            sink.OnChunk(new Chunk(Bytes(Framed(Answer)), 3 * Nanos.Second));
-        }));
+        Heard heard = Heard.From(
+            new ScriptedSource(sink =>
+            {
+                sink.OnChunk(new Chunk(Bytes(Framed(Ask)), Nanos.Second));
+                sink.OnMark(new Mark(MarkKind.Lost, 2 * Nanos.Second, "lost"));
+                sink.OnChunk(new Chunk(Bytes(Framed(Answer)), 3 * Nanos.Second));
+            })
+        );
 
         Assert.Equal((Outcome.Open, 0), (heard.Transactions[0].Outcome, heard.Records[1].Facts.Request));
     }

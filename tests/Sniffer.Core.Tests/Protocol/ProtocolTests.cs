@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,10 +15,6 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Protocol;
@@ -28,13 +28,16 @@ public class ProtocolTests
 
     [Fact]
     public void The_CRC_locates_any_flipped_bit() =>
-        Gen.Select(Gen.Byte.Array[2, 254], Gen.Int[0, 9999]).Holds(drawn => { (byte[] message, int place) = drawn;
-            byte[] frame = Crc.Append(message);
-            (int at, int bit) = Math.DivRem(place % (frame.Length * 8), 8);
-            frame[at] ^= (byte)(1 << bit);
-            Assert.True(Crc.TryLocateError(frame, 1, out int offset, out byte flipped));
-Assert.Equal((at, 1 << bit), (offset, flipped));
-        });
+        Gen.Select(Gen.Byte.Array[2, 254], Gen.Int[0, 9999])
+            .Holds(drawn =>
+            {
+                (byte[] message, int place) = drawn;
+                byte[] frame = Crc.Append(message);
+                (int at, int bit) = Math.DivRem(place % (frame.Length * 8), 8);
+                frame[at] ^= (byte)(1 << bit);
+                Assert.True(Crc.TryLocateError(frame, 1, out int offset, out byte flipped));
+                Assert.Equal((at, 1 << bit), (offset, flipped));
+            });
 
     [Theory]
     [MemberData(nameof(Exchanges))]
@@ -46,7 +49,10 @@ Assert.Equal((at, 1 << bit), (offset, flipped));
 
             Assert.True(message.IsWellFormed);
             Assert.Equal(Violation.None, Legality.Of(message));
-            Assert.Equal(Enumerable.Range(0, message.Bytes.Length), Fields.Of(message, null).SelectMany(field => Enumerable.Range(field.Offset, field.Length)));
+            Assert.Equal(
+                Enumerable.Range(0, message.Bytes.Length),
+                Fields.Of(message, null).SelectMany(field => Enumerable.Range(field.Offset, field.Length))
+            );
         }
     }
 
@@ -57,7 +63,10 @@ Assert.Equal((at, 1 << bit), (offset, flipped));
         Heard heard = Heard.From(Bytes(Framed(request) + Framed(reply)));
 
         Assert.Equal([Framed(request), Framed(reply)], heard.Frames);
-        Assert.Equal((Role.Request, 1, Mismatch.None), (heard.Records[0].Facts.Role, heard.Records[1].Facts.Request, heard.Records[1].Facts.Mismatch));
+        Assert.Equal(
+            (Role.Request, 1, Mismatch.None),
+            (heard.Records[0].Facts.Role, heard.Records[1].Facts.Request, heard.Records[1].Facts.Mismatch)
+        );
     }
 
     [Theory]
@@ -67,7 +76,14 @@ Assert.Equal((at, 1 << bit), (offset, flipped));
     [InlineData("11 2B 0E 01 01 00 00 01 00 02 4142", "Vendor name", "AB")]
     [InlineData("11 41 01 02", "Data", "01 02")]
     public void A_replys_fields_are_named(string reply, string name, string text) =>
-        Assert.Equal(text, Fields.Of(new Message(Bytes(reply), Role.Response), null).SelectMany(field => field.Children.Prepend(field)).Single(field => field.Name == name).Text);
+        Assert.Equal(
+            text,
+            Fields
+                .Of(new Message(Bytes(reply), Role.Response), null)
+                .SelectMany(field => field.Children.Prepend(field))
+                .Single(field => field.Name == name)
+                .Text
+        );
 
     [Theory]
     [InlineData("01 03 0000 007E", "Quantity")]

@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,17 +15,14 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Sources;
 
 public class LogicTests
 {
-    private static readonly byte[] Ask = Bytes(Framed("01 03 0064 0001")), Answer = Bytes(Framed("01 03 02 002A"));
+    private static readonly byte[] Ask = Bytes(Framed("01 03 0064 0001")),
+        Answer = Bytes(Framed("01 03 02 002A"));
 
     private static readonly string[] Frames = [Hex(Ask), Hex(Answer), Hex(Ask), Hex(Answer)];
 
@@ -33,7 +34,9 @@ public class LogicTests
     {
         LineSettings line = LineSettings.Parse(settings).Value;
 
-        Heard heard = Heard.From(ForeignFiles.Sigrok(2_000_000, inverted, [], Sent(Ask, 1, line), Sent(Answer, 20, line)));
+        Heard heard = Heard.From(
+            ForeignFiles.Sigrok(2_000_000, inverted, [], Sent(Ask, 1, line), Sent(Answer, 20, line))
+        );
 
         Assert.Equal(Frames, heard.Frames);
         Assert.Equal(line, heard.Context.Source.Settings);
@@ -44,10 +47,21 @@ public class LogicTests
     {
         var master = Sent(Ask, 1, new(9600));
 
-        Heard heard = Heard.From(ForeignFiles.Sigrok(2_000_000, false, master, [.. master.Concat(Sent(Answer, 20, new(9792))).OrderBy(sent => sent.Item1.Start)]));
+        Heard heard = Heard.From(
+            ForeignFiles.Sigrok(
+                2_000_000,
+                false,
+                master,
+                [.. master.Concat(Sent(Answer, 20, new(9792))).OrderBy(sent => sent.Item1.Start)]
+            )
+        );
 
         Assert.Equal(Frames, heard.Records.Select(record => Hex(record.Bytes)));
-        Assert.Collection(heard.Marks, first => Assert.Matches(@"the master .* error .?0\.0", first.Text), second => Assert.Matches(@"unit 1 .* error \+(1\.9|2\.0).*outside", second.Text));
+        Assert.Collection(
+            heard.Marks,
+            first => Assert.Matches(@"the master .* error .?0\.0", first.Text),
+            second => Assert.Matches(@"unit 1 .* error \+(1\.9|2\.0).*outside", second.Text)
+        );
     }
 
     [Theory]
@@ -55,11 +69,17 @@ public class LogicTests
     [InlineData("name,type,start_time,duration,\"data\"", "\"Async Serial\",\"data\",{0:0.000000},0.00099,0x{1:X2}")]
     public void A_Saleae_export_gives_its_frames(string header, string row)
     {
-        IEnumerable<string> rows = Frames.SelectMany((frame, index) => Bytes(frame).Select((value, at) => string.Format(null, row, (index * 0.02) + (at * 0.00104), value)));
+        IEnumerable<string> rows = Frames.SelectMany(
+            (frame, index) =>
+                Bytes(frame).Select((value, at) => string.Format(null, row, (index * 0.02) + (at * 0.00104), value))
+        );
 
         Assert.Equal(Frames, Heard.From(string.Join("\r\n", rows.Prepend(header))).Frames);
     }
 
     private static (Burst, LineSettings)[] Sent(byte[] frame, int firstMillisecond, LineSettings sender) =>
-        [(new Burst(firstMillisecond * Nanos.Millisecond, frame), sender), (new Burst((firstMillisecond + 40) * Nanos.Millisecond, frame), sender)];
+        [
+            (new Burst(firstMillisecond * Nanos.Millisecond, frame), sender),
+            (new Burst((firstMillisecond + 40) * Nanos.Millisecond, frame), sender),
+        ];
 }

@@ -1,3 +1,8 @@
+using System.Reflection.Metadata;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,12 +16,7 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
-using System.Reflection.Metadata;
 
 namespace Sniffer.Core.Tests.Sources;
 
@@ -47,7 +47,8 @@ public class PortTests
         Needs.Linux();
         using var pty = new Pty();
         using IPort port = managed ? ManagedPort.Open(pty.Name, new(baud)) : LinuxPort.Open(pty.Name, new(baud));
-        byte[] sent = [.. Enumerable.Range(0, 256).Select(value => (byte)value)], buffer = new byte[1024];
+        byte[] sent = [.. Enumerable.Range(0, 256).Select(value => (byte)value)],
+            buffer = new byte[1024];
         List<byte> heard = [];
 
         pty.Send(sent);
@@ -67,7 +68,10 @@ public class PortTests
         using var pty = new Pty();
         using LinuxPort first = LinuxPort.Open(pty.Name, LineSettings.Default);
 
-        Assert.Contains("the port is busy", Assert.Throws<InputException>(() => LinuxPort.Open(pty.Name, LineSettings.Default)).Message);
+        Assert.Contains(
+            "the port is busy",
+            Assert.Throws<InputException>(() => LinuxPort.Open(pty.Name, LineSettings.Default)).Message
+        );
     }
 
     [Fact]
@@ -76,20 +80,44 @@ public class PortTests
         Needs.Linux();
         using var pty = new Pty();
 
-        Assert.Contains("never transmits", Assert.Throws<InputException>(() => OutputFile.Write(pty.Name, force: true, [1])).Message);
+        Assert.Contains(
+            "never transmits",
+            Assert.Throws<InputException>(() => OutputFile.Write(pty.Name, force: true, [1])).Message
+        );
         Assert.Empty(pty.Receive());
     }
 
     [Fact]
     public void The_library_refers_to_nothing_that_could_transmit()
     {
-        using var file = new System.Reflection.PortableExecutable.PEReader(File.OpenRead(typeof(Session).Assembly.Location));
+        using var file = new System.Reflection.PortableExecutable.PEReader(
+            File.OpenRead(typeof(Session).Assembly.Location)
+        );
         MetadataReader metadata = file.GetMetadataReader();
-        string[] used = [.. metadata.MemberReferences.Select(metadata.GetMemberReference).Where(member => member.Parent.Kind == HandleKind.TypeReference).Select(member => $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}")];
-        string[] native = [.. metadata.MethodDefinitions.Select(handle => metadata.GetMethodDefinition(handle).GetImport().Name).Where(name => !name.IsNil).Select(metadata.GetString)];
+        string[] used =
+        [
+            .. metadata
+                .MemberReferences.Select(metadata.GetMemberReference)
+                .Where(member => member.Parent.Kind == HandleKind.TypeReference)
+                .Select(member =>
+                    $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}"
+                ),
+        ];
+        string[] native =
+        [
+            .. metadata
+                .MethodDefinitions.Select(handle => metadata.GetMethodDefinition(handle).GetImport().Name)
+                .Where(name => !name.IsNil)
+                .Select(metadata.GetString),
+        ];
 
         Assert.Contains("SerialPort.Read", used);
-        Assert.All(used, name => Assert.DoesNotMatch(@"^SerialPort\.(Write|get_BaseStream|set_(Rts|Dtr|Break|Handshake))|\.(Begin)?Send|^(NetworkStream|TcpClient|UdpClient)", name));
+        Assert.All(used, name =>
+            Assert.DoesNotMatch(
+                @"^SerialPort\.(Write|get_BaseStream|set_(Rts|Dtr|Break|Handshake))|\.(Begin)?Send|^(NetworkStream|TcpClient|UdpClient)",
+                name
+            )
+        );
         Assert.Equal(["flock", "ioctl", "open", "poll", "read", "statx"], native.Order());
     }
 
@@ -113,7 +141,9 @@ public class PortTests
     {
         Needs.Linux();
         using var sys = new Folder();
-        Array.ForEach(["tty/ttyUSB0", "tty/ttyS1/device", "tty/console", "usb/interface/port"], name => Directory.CreateDirectory(sys[name]));
+        Array.ForEach(["tty/ttyUSB0", "tty/ttyS1/device", "tty/console", "usb/interface/port"], name =>
+            Directory.CreateDirectory(sys[name])
+        );
         Directory.CreateSymbolicLink(sys["tty/ttyUSB0/device"], "../../usb/interface/port");
         sys.Write("tty/ttyS1/type", "0\n");
         sys.Write("usb/idVendor", "0403\n");

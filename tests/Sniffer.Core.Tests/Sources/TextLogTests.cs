@@ -1,3 +1,7 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats;
@@ -11,17 +15,19 @@ using Sniffer.Simulation;
 using Sniffer.Sources;
 using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using CsCheck;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Sources;
 
 public class TextLogTests
 {
-    private static readonly string[] Frames = [Framed("01 03 0000 000A"), Framed("01 83 02"), Framed("01 03 0000 0001"), Framed("01 03 02 002A")];
+    private static readonly string[] Frames =
+    [
+        Framed("01 03 0000 000A"),
+        Framed("01 83 02"),
+        Framed("01 03 0000 0001"),
+        Framed("01 03 02 002A"),
+    ];
 
     /// <summary>In a layout, {0} is the bytes, {1} the direction, {2} a digit of the time and {3} the length.</summary>
     [Theory]
@@ -37,10 +43,37 @@ public class TextLogTests
     [InlineData("{0}", "", "", "", false)]
     [InlineData("1{2};2025-05-14 09:57:0{2};{1};{0};ok", " ", "out", "in", true)]
     [InlineData("{1} 2025/05/14 09:57:0{2}.000123  length={3} from=0 to=7\n {0}", " ", ">", "<", true)]
-    public void A_tools_log_gives_its_frames_and_nothing_else(string layout, string separator, string sent, string received, bool isTimed)
+    public void A_tools_log_gives_its_frames_and_nothing_else(
+        string layout,
+        string separator,
+        string sent,
+        string received,
+        bool isTimed
+    )
     {
-        string log = "Capture of 12 May, 10 devices, cafe feed\r\n\r\n" + string.Concat(Frames.Select((frame, index) => string.Format(null, layout, frame.Replace(" ", separator), index % 2 == 0 ? sent : received, index, Bytes(frame).Length) + "\r\n"));
-        foreach (Encoding encoding in new[] { Encoding.UTF8, Encoding.Unicode, CodePagesEncodingProvider.Instance.GetEncoding(936) })
+        string log =
+            "Capture of 12 May, 10 devices, cafe feed\r\n\r\n"
+            + string.Concat(
+                Frames.Select(
+                    (frame, index) =>
+                        string.Format(
+                            null,
+                            layout,
+                            frame.Replace(" ", separator),
+                            index % 2 == 0 ? sent : received,
+                            index,
+                            Bytes(frame).Length
+                        ) + "\r\n"
+                )
+            );
+        foreach (
+            Encoding encoding in new[]
+            {
+                Encoding.UTF8,
+                Encoding.Unicode,
+                CodePagesEncodingProvider.Instance.GetEncoding(936),
+            }
+        )
         {
             Heard heard = Heard.From([.. encoding.Preamble, .. encoding.GetBytes(log)]);
 
@@ -51,25 +84,49 @@ public class TextLogTests
     }
 
     [Theory]
-    [InlineData("00000000: 0103 0000 000a c5cd 0183 02c0 f101 0300  ................\n00000010: 0000 0184 0a01 0302 002a 399b            .........*9.\n")]
-    [InlineData("00000000  01 03 00 00 00 0a c5 cd  01 83 02 c0 f1 01 03 00  |................|\n00000010  00 00 01 84 0a 01 03 02  00 2a 39 9b              |.........*9.|\n0000001c\n")]
-    public void A_hex_dump_gives_its_bytes_without_offsets_or_text(string dump) => Assert.Equal(Frames, Heard.From(dump).Records.Select(record => Hex(record.Bytes)));
+    [InlineData(
+        "00000000: 0103 0000 000a c5cd 0183 02c0 f101 0300  ................\n00000010: 0000 0184 0a01 0302 002a 399b            .........*9.\n"
+    )]
+    [InlineData(
+        "00000000  01 03 00 00 00 0a c5 cd  01 83 02 c0 f1 01 03 00  |................|\n00000010  00 00 01 84 0a 01 03 02  00 2a 39 9b              |.........*9.|\n0000001c\n"
+    )]
+    public void A_hex_dump_gives_its_bytes_without_offsets_or_text(string dump) =>
+        Assert.Equal(Frames, Heard.From(dump).Records.Select(record => Hex(record.Bytes)));
 
     [Fact]
     public void A_damaged_line_stays_in_as_damage() =>
-        Assert.Equal(["ok", "ok", "ok", "bad-crc"], Heard.From($"Tx: {Frames[2]}\nRx: {Frames[3]}\nTx: {Frames[2]}\nRx: {Frames[3].Replace("2A", "2B")}\n").Statuses);
+        Assert.Equal(
+            ["ok", "ok", "ok", "bad-crc"],
+            Heard
+                .From($"Tx: {Frames[2]}\nRx: {Frames[3]}\nTx: {Frames[2]}\nRx: {Frames[3].Replace("2A", "2B")}\n")
+                .Statuses
+        );
 
     [Fact]
     public void A_timed_hex_log_may_come_from_a_German_spreadsheet() =>
-        Assert.Equal(Heard.Json(Heard.Open(Encoding.UTF8.GetBytes(Log(Frames)))), Heard.Json(Heard.Open([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes("Zeit;Daten\r\n" + Log(Frames).Replace("0 01", "0;01").Replace('.', ',').ToLowerInvariant())])));
+        Assert.Equal(
+            Heard.Json(Heard.Open(Encoding.UTF8.GetBytes(Log(Frames)))),
+            Heard.Json(
+                Heard.Open([
+                    .. Encoding.Unicode.Preamble,
+                    .. Encoding.Unicode.GetBytes(
+                        "Zeit;Daten\r\n" + Log(Frames).Replace("0 01", "0;01").Replace('.', ',').ToLowerInvariant()
+                    ),
+                ])
+            )
+        );
 
     [Theory]
     [InlineData("Dear all,\nthe meeting on 12.03.2025 at 10:30:15 is in room 12 34.\n", "no Modbus in it")]
     [InlineData("%PDF-1.7\n", "this is a PDF document")]
     [InlineData("", "it is empty")]
-    public void A_file_with_no_Modbus_is_refused_with_the_reason(string text, string reason) => Assert.Contains(reason, Assert.Throws<InputException>(() => Heard.From(text)).Message);
+    public void A_file_with_no_Modbus_is_refused_with_the_reason(string text, string reason) =>
+        Assert.Contains(reason, Assert.Throws<InputException>(() => Heard.From(text)).Message);
 
     [Fact]
     public void A_line_over_the_limit_is_refused_by_its_number() =>
-        Assert.StartsWith("file:5: the line is over the limit", Assert.Throws<InputException>(() => Heard.From(Log(Frames) + new string('7', 5 << 20))).Message);
+        Assert.StartsWith(
+            "file:5: the line is over the limit",
+            Assert.Throws<InputException>(() => Heard.From(Log(Frames) + new string('7', 5 << 20))).Message
+        );
 }

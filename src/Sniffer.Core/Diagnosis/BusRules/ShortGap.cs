@@ -12,9 +12,9 @@ internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
     private long _measurable,
         _frames;
     private bool _afterFrame;
-private bool _knowsBaud = source.Settings is not null;
+    private bool _knowsBaud = source.Settings is not null;
 
-public void OnMark(Mark mark) => _knowsBaud |= mark.Settings is not null;
+    public void OnMark(Mark mark) => _knowsBaud |= mark.Settings is not null;
 
     public void OnFrame(Frame frame)
     {
@@ -39,8 +39,8 @@ public void OnMark(Mark mark) => _knowsBaud |= mark.Settings is not null;
         sender.Frames++;
 
         // The character time may be off by the 2% that a receiver puts up with. Where it was measured, it may also
-// hold an idle bit that the sender leaves after each character.
-double margin = _knowsBaud ? 0.98 : 0.89;
+        // hold an idle bit that the sender leaves after each character.
+        double margin = _knowsBaud ? 0.98 : 0.89;
         if (gap + facts.Resolution < LineSettings.FrameGap(facts.CharacterTime) * margin)
         {
             (gap + facts.Resolution < limit * margin ? sender.Short : sender.UnderAdvised).Add(frame);

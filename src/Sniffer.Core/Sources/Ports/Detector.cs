@@ -83,7 +83,7 @@ internal sealed class Detector
             int bytes = _bytes + (_trial?.Bytes ?? 0);
             if (Best is not { } best)
             {
-                bool restsLow = _bursts >= 6 && _lowEndings * 10 >= _bursts * 7;
+                bool restsLow = _bursts >= 6 && _lowEndings * 10 >= _bursts * 8;
                 return new(
                     bytes == 0 ? DetectionResult.Silent
                         : restsLow ? DetectionResult.Swapped

@@ -42,9 +42,9 @@ internal sealed class Trial(LineSettings settings, long start)
     public int LowEndings { get; private set; }
 
     /// <summary>At far too high a rate every low bit outlasts a character, and reads as a line that rests low.</summary>
-public bool ShowsRest => CollectionsMarshal.AsSpan(_bytes).Count((byte)0) * 5 < Bytes * 4;
+    public bool ShowsRest => CollectionsMarshal.AsSpan(_bytes).Count((byte)0) * 5 < Bytes * 4;
 
-/// <summary>One frame may be chance, and so may a few among much garbage.</summary>
+    /// <summary>One frame may be chance, and so may a few among much garbage.</summary>
     public bool Works => Frames >= 2 && FrameBytes * 8 >= Bytes;
 
     public bool IsClean => Works && CleanFrames * 2 > Frames;
