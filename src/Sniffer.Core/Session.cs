@@ -56,7 +56,8 @@ internal sealed class Session : IDisposable
         }
 
         ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
-        all = Info.IsLive || guard is not null ? all : new Relay(all);
+        bool inStages = !Info.IsLive && guard is null;
+        all = inStages ? new Relay(all) : all;
         all =
             Count is null && (Duration is null || byClock)
                 ? all
@@ -68,7 +69,7 @@ internal sealed class Session : IDisposable
 
         var pipeline = new Pipeline(Info, all);
         recorder?.Pending = pipeline.PendingBefore;
-        IChunkSink entrance = guard?.Invoke(pipeline) ?? pipeline;
+        IChunkSink entrance = inStages ? new ReadAhead(pipeline) : guard?.Invoke(pipeline) ?? pipeline;
         try
         {
             Source.Run(entrance, Stopping);

@@ -131,7 +131,7 @@ internal sealed class Frame
     private byte[] _asciiMessage = [];
 
     // Every stage asks for the message, so where it lies and what its function is are worked out once.
-    private byte[] _message = [];
+
     private int _messageStart,
         _messageLength;
     private Function? _function;
@@ -152,7 +152,8 @@ internal sealed class Frame
     /// <summary>Unit and PDU. Only an intact frame has them.</summary>
     public Message Message => new(MessageBytes, Facts.Role, _function);
 
-    public ReadOnlySpan<byte> MessageBytes => _message.AsSpan(_messageStart, _messageLength);
+    public ReadOnlySpan<byte> MessageBytes =>
+        (Facts.Mode == Mode.Ascii ? _asciiMessage : _bytes).AsSpan(_messageStart, _messageLength);
 
     public Content Content => IsOk ? Content.Of(Message, Facts.Asked) : default;
 
@@ -227,11 +228,11 @@ internal sealed class Frame
         if (Facts.Mode == Mode.Ascii)
         {
             Array.Resize(ref _asciiMessage, Limits.MaxFrame);
-            (_message, _messageLength) = (_asciiMessage, Ascii.MessageLength(Ascii.Read(Bytes, _asciiMessage)));
+            _messageLength = Ascii.MessageLength(Ascii.Read(Bytes, _asciiMessage));
         }
         else
         {
-            (_message, _messageStart) = (_bytes, Facts.Mode == Mode.Mbap ? MbapHeader : 0);
+            _messageStart = Facts.Mode == Mode.Mbap ? MbapHeader : 0;
             _messageLength = Length - (Facts.Mode == Mode.Mbap ? MbapHeader : Crc.Length);
         }
 

@@ -19,6 +19,7 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
 {
     private readonly Dictionary<int, int> _slots = [];
     private readonly Dictionary<(Point Slot, int Id), Point> _reassigned = [];
+    private HashSet<Point>? _shared;
     private Layout? _configured;
     private Layout? _assumed;
 
@@ -111,14 +112,20 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
     }
 
     /// <summary>With no layout known, the first layout's point stands for one that all layouts share.</summary>
-    private bool Applies(Point point, Layout? layout)
+    private bool Applies(Point point, Layout? layout) =>
+        layout is not null ? point.Layout == layout.Name : (_shared ??= SharedByAllLayouts()).Contains(point);
+
+    private HashSet<Point> SharedByAllLayouts()
     {
         IReadOnlyList<Layout> variants = Map.Rules.Layouts!.Variants;
-        return layout is not null
-            ? point.Layout == layout.Name
-            : point.Layout == variants[0].Name
-                && Map.Overlapping(point.Range).Count(other => other.First == point.First && other.Name == point.Name)
-                    == variants.Count;
+        return
+        [
+            .. Map
+                .Points.GroupBy(point => (point.Table, point.First, point.Name))
+                .Where(same => same.Count() == variants.Count)
+                .SelectMany(same => same)
+                .Where(point => point.Layout == variants[0].Name),
+        ];
     }
 
     private Point InSlot(Point point)
@@ -128,28 +135,24 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
             return point;
         }
 
-        if (!_reassigned.TryGetValue((point, id), out Point? assigned))
-        {
-            // A value wider than the slot is cut in a way that the map cannot know, so it stays raw.
-            Point? source = Map
-                .Points.Where(other => other.Id == id && !other.Has(Tags.Detail))
-                .MinBy(other => other.Cells != point.Cells);
-            bool fits =
-                source?.Cells == point.Cells
-                && source.Kind is PointKind.Signed or PointKind.Unsigned
-                && source.Mask == 0;
-            assigned = point.Copy();
-            (assigned.Id, assigned.Name, assigned.Alias, assigned.Label) = (
-                id,
-                source?.Name ?? $"Data point {id}",
-                "",
-                ""
-            );
-            (assigned.Kind, assigned.Scale, assigned.Offset, assigned.Unit, assigned.Labels) = fits
-                ? (source!.Kind, source.Scale, source.Offset, source.Unit, source.Labels)
-                : (PointKind.Unsigned, 1, 0, "", null);
-            _reassigned[(point, id)] = assigned;
-        }
+        return _reassigned.TryGetValue((point, id), out Point? assigned)
+            ? assigned
+            : _reassigned[(point, id)] = Reassign(point, id);
+    }
+
+    private Point Reassign(Point point, int id)
+    {
+        // A value wider than the slot is cut in a way that the map cannot know, so it stays raw.
+        Point? source = Map
+            .Points.Where(other => other.Id == id && !other.Has(Tags.Detail))
+            .MinBy(other => other.Cells != point.Cells);
+        bool fits =
+            source?.Cells == point.Cells && source.Kind is PointKind.Signed or PointKind.Unsigned && source.Mask == 0;
+        Point assigned = point.Copy();
+        (assigned.Id, assigned.Name, assigned.Alias, assigned.Label) = (id, source?.Name ?? $"Data point {id}", "", "");
+        (assigned.Kind, assigned.Scale, assigned.Offset, assigned.Unit, assigned.Labels) = fits
+            ? (source!.Kind, source.Scale, source.Offset, source.Unit, source.Labels)
+            : (PointKind.Unsigned, 1, 0, "", null);
 
         return assigned;
     }

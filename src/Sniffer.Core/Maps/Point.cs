@@ -52,6 +52,9 @@ internal enum Tags : byte
 /// <summary>One named value of a device. Its place counts in cells: bits in the two bit tables, else bytes.</summary>
 internal sealed class Point
 {
+    private bool _hasScale,
+        _hasOffset;
+
     public required Table Table { get; set; }
 
     public required int First { get; set; }
@@ -79,9 +82,17 @@ internal sealed class Point
 
     public ByteOrder Order { get; set; }
 
-    public decimal Scale { get; set; } = 1;
+    public decimal Scale
+    {
+        get;
+        set => (field, _hasScale) = (value, value != 1);
+    } = 1;
 
-    public decimal Offset { get; set; }
+    public decimal Offset
+    {
+        get;
+        set => (field, _hasOffset) = (value, value != 0);
+    }
 
     public string Unit { get; set; } = "";
 
@@ -116,7 +127,7 @@ internal sealed class Point
 
     public AddressRange Range => new(Table, Address, (Table.HoldsRegisters() ? (End + 1) / 2 : End) - Address);
 
-    public bool IsScaled => Scale != 1 || Offset != 0;
+    public bool IsScaled => _hasScale || _hasOffset;
 
     /// <summary>What to call it in a sentence.</summary>
     public string Title => Label.Length > 0 ? Label : Name;

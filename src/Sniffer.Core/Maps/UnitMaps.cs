@@ -11,6 +11,7 @@ internal sealed class UnitMaps : ITrafficSink
     private readonly string?[] _names = new string?[256];
     private readonly Dictionary<UnitKey, Entry> _units = [];
     private (UnitKey Key, Entry? Entry) _last;
+    private (AddressRange Range, MappedUnit? Unit) _broadcast;
 
     /// <summary>Raised with a sentence when a unit gains or loses a map by itself.</summary>
     public event Action<string>? Inferred;
@@ -29,7 +30,7 @@ internal sealed class UnitMaps : ITrafficSink
             _units.Remove(key);
         }
 
-        _last = default;
+        (_last, _broadcast) = (default, default);
     }
 
     public void Name(int unit, string? name) => _names[unit] = name;
@@ -57,6 +58,16 @@ internal sealed class UnitMaps : ITrafficSink
             return own;
         }
 
+        if (_broadcast.Range != range)
+        {
+            _broadcast = (range, ForBroadcast(range));
+        }
+
+        return _broadcast.Unit;
+    }
+
+    private MappedUnit? ForBroadcast(AddressRange range)
+    {
         DeviceMap[] maps =
         [
             .. _units
@@ -117,6 +128,7 @@ internal sealed class UnitMaps : ITrafficSink
         if (entry.Recognizer is { } recognizer && recognizer.Hear(frame.Facts.Function!.Value, asked, frame.Content))
         {
             string before = entry.Mapped?.Map.Name ?? "";
+            _broadcast = default;
             entry.Mapped = recognizer.Verdict is var (map, origin) ? new MappedUnit(map, origin) : null;
             Inferred?.Invoke(
                 entry.Mapped is not { } now

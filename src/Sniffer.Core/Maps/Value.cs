@@ -44,9 +44,9 @@ internal readonly record struct Value(Point Point, ValueState State)
 
     /// <summary>Scaled; 0 or 1 for a bit; NaN if there is no number.</summary>
     public double Number =>
-        State != ValueState.Whole || Characters is not null
-            ? double.NaN
-            : (Unscaled * (double)Point.Scale) + (double)Point.Offset;
+        State != ValueState.Whole || Characters is not null ? double.NaN
+        : Point.IsScaled ? (Unscaled * (double)Point.Scale) + (double)Point.Offset
+        : Unscaled;
 
     private double Unscaled =>
         Point.Kind switch

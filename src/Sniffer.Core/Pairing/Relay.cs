@@ -1,167 +1,178 @@
-using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
+using Sniffer.Formats;
 using Sniffer.Framing;
 using Sniffer.Sources;
 
 namespace Sniffer.Pairing;
 
-/// <summary>Hands a long file's traffic to a second thread in batches, so that one core frames while another writes.</summary>
+/// <summary>Hands a long file's traffic to a second thread, so that one core frames while another writes.</summary>
 internal sealed class Relay(ITrafficSink next) : ITrafficSink
 {
-    private const int BatchSize = 2048,
-        QueuedBatches = 4;
+    private const int BatchSize = 4096;
 
-    private readonly Mailbox<Batch> _full = new(QueuedBatches),
-        _spare = new(QueuedBatches + 2);
-    private Batch? _batch;
-    private Thread? _thread;
-    private ExceptionDispatchInfo? _failure;
+    private Conveyor<Batch>? _conveyor;
     private int _passedDirectly;
-
-    public void OnFrame(Frame frame)
-    {
-        // A short file is done before a thread would pay.
-        if (_passedDirectly < BatchSize)
-        {
-            _passedDirectly++;
-            next.OnFrame(frame);
-            return;
-        }
-
-        // A batch ends only here, so that a transaction is in the same one as its reply.
-        if (_batch is null or { Count: >= BatchSize })
-        {
-            Send();
-        }
-
-        _batch!.Add(Kind.Frame).Transaction.Request.CopyFrom(frame);
-    }
-
-    public void OnTransaction(Transaction transaction)
-    {
-        if (_batch is null)
-        {
-            next.OnTransaction(transaction);
-            return;
-        }
-
-        Frame? reply = transaction.Response is null ? null : _batch.LastFrame;
-        Transaction copy = _batch.Add(Kind.Transaction).Transaction;
-        copy.Request.CopyFrom(transaction.Request);
-        (copy.Response, copy.Waited) = (reply, transaction.Waited);
-    }
-
-    public void OnMark(Mark mark)
-    {
-        if (_batch is null)
-        {
-            next.OnMark(mark);
-            return;
-        }
-
-        if (_batch.Count >= BatchSize)
-        {
-            Send();
-        }
-
-        _batch.Add(Kind.Mark).Mark = mark;
-    }
-
-    public void OnEnd()
-    {
-        _ = _batch is not null && _full.Put(_batch);
-        _full.Close();
-        _thread?.Join();
-        next.OnEnd();
-        _failure?.Throw();
-    }
-
-    private void Send()
-    {
-        if (_batch is null)
-        {
-            (_thread = new Thread(Deliver) { IsBackground = true, Name = "relay" }).Start();
-        }
-        else if (!_full.Put(_batch))
-        {
-            _failure!.Throw();
-        }
-
-        _batch = _spare.TryTake(out Batch? spare) ? spare : new Batch();
-    }
-
-    private void Deliver()
-    {
-        try
-        {
-            foreach (Batch batch in _full.TakeAll())
-            {
-                batch.EmptyInto(next);
-                _spare.TryPut(batch);
-            }
-        }
-        catch (Exception failure)
-        {
-            _failure = ExceptionDispatchInfo.Capture(failure);
-            _full.Close();
-        }
-    }
 
     private enum Kind
     {
         Frame,
         Transaction,
+
+        /// <summary>A transaction whose reply is the record just before it.</summary>
+        Answered,
         Mark,
     }
 
-    /// <summary>One call. A record is kept where a transaction keeps its request.</summary>
-    private sealed class Slot
+    public void OnFrame(Frame frame)
     {
-        public Kind Kind { get; set; }
-
-        public Transaction Transaction { get; } = new();
-
-        public Mark? Mark { get; set; }
-    }
-
-    private sealed class Batch
-    {
-        private readonly List<Slot> _slots = [];
-
-        public int Count { get; private set; }
-
-        public Frame? LastFrame { get; private set; }
-
-        public Slot Add(Kind kind)
+        // A short file is done before a thread would pay.
+        if (_conveyor is null && _passedDirectly++ < BatchSize)
         {
-            if (Count == _slots.Count)
-            {
-                _slots.Add(new Slot());
-            }
-
-            Slot slot = _slots[Count++];
-            (slot.Kind, LastFrame) = (kind, kind == Kind.Frame ? slot.Transaction.Request : LastFrame);
-            return slot;
+            next.OnFrame(frame);
+            return;
         }
 
-        public void EmptyInto(ITrafficSink sink)
+        _conveyor ??= new Conveyor<Batch>("relay", new Receiver(next).Empty);
+        Add(Kind.Frame, frame);
+    }
+
+    public void OnTransaction(Transaction transaction)
+    {
+        if (_conveyor is null)
         {
-            foreach (Slot slot in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_slots)[..Count])
+            next.OnTransaction(transaction);
+            return;
+        }
+
+        Add(transaction.Response is null ? Kind.Transaction : Kind.Answered, transaction.Request).Waited =
+            transaction.Waited;
+    }
+
+    public void OnMark(Mark mark)
+    {
+        if (_conveyor is null)
+        {
+            next.OnMark(mark);
+            return;
+        }
+
+        Add(Kind.Mark);
+        _conveyor.Batch.Marks.Enqueue(mark);
+    }
+
+    public void OnEnd()
+    {
+        try
+        {
+            _conveyor?.Finish();
+        }
+        finally
+        {
+            next.OnEnd();
+        }
+    }
+
+    private ref Call Add(Kind kind)
+    {
+        if (_conveyor!.Batch.Count == BatchSize)
+        {
+            _conveyor.Send();
+        }
+
+        Batch batch = _conveyor.Batch;
+        ref Call call = ref batch.Calls[batch.Count++];
+        call.Kind = kind;
+        return ref call;
+    }
+
+    private ref Call Add(Kind kind, Frame frame)
+    {
+        ref Call call = ref Add(kind);
+        call.Facts = frame.Facts;
+        (call.Length, call.Reads) = (frame.Length, frame.Reads.Count);
+        _conveyor!.Batch.Data.Put(frame.Bytes).Put(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(frame.Reads)));
+        if (frame.Facts.Errors != LineError.None)
+        {
+            _conveyor.Batch.Data.Put(MemoryMarshal.AsBytes(frame.ByteErrors));
+        }
+
+        return ref call;
+    }
+
+    private struct Call
+    {
+        public Kind Kind;
+        public int Length,
+            Reads;
+        public long? Waited;
+        public FrameFacts Facts;
+    }
+
+    /// <summary>Flat, because memory that another core has written is quick to read only in order.</summary>
+    private sealed class Batch
+    {
+        public Call[] Calls { get; } = new Call[BatchSize];
+
+        public int Count { get; set; }
+
+        /// <summary>For each record its bytes, its reads and any line errors.</summary>
+        public ByteBuffer Data { get; } = new();
+
+        public Queue<Mark> Marks { get; } = [];
+    }
+
+    private sealed class Receiver(ITrafficSink sink)
+    {
+        private readonly Frame _frame = new();
+        private readonly Transaction _transaction = new();
+
+        public void Empty(Batch batch)
+        {
+            ReadOnlySpan<byte> data = batch.Data.Written;
+            foreach (ref readonly Call call in batch.Calls.AsSpan(0, batch.Count))
             {
-                switch (slot.Kind)
+                if (call.Kind == Kind.Mark)
                 {
-                    case Kind.Frame:
-                        sink.OnFrame(slot.Transaction.Request);
-                        break;
-                    case Kind.Transaction:
-                        sink.OnTransaction(slot.Transaction);
-                        break;
-                    default:
-                        sink.OnMark(slot.Mark!);
-                        break;
+                    sink.OnMark(batch.Marks.Dequeue());
+                }
+                else if (call.Kind == Kind.Frame)
+                {
+                    data = Load(_frame, call, data);
+                    sink.OnFrame(_frame);
+                }
+                else
+                {
+                    data = Load(_transaction.Request, call, data);
+                    (_transaction.Response, _transaction.Waited) = (
+                        call.Kind == Kind.Answered ? _frame : null,
+                        call.Waited
+                    );
+                    sink.OnTransaction(_transaction);
                 }
             }
 
-            Count = 0;
+            batch.Count = batch.Data.Length = 0;
+        }
+
+        /// <summary>Returns the rest of the data.</summary>
+        private static ReadOnlySpan<byte> Load(Frame frame, in Call call, ReadOnlySpan<byte> data)
+        {
+            frame.Load(data[..call.Length], call.Facts);
+            data = data[call.Length..];
+            ReadOnlySpan<ReadPiece> reads = MemoryMarshal.Cast<byte, ReadPiece>(data)[..call.Reads];
+            foreach (ReadPiece read in reads)
+            {
+                frame.Reads.Add(read);
+            }
+
+            data = data[MemoryMarshal.AsBytes(reads).Length..];
+            int errors = call.Facts.Errors == LineError.None ? 0 : call.Length;
+            for (int i = 0; i < errors; i++)
+            {
+                frame.AddError(i, (LineError)data[i]);
+            }
+
+            return data[errors..];
         }
     }
 }
