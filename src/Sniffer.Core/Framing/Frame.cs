@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
@@ -223,6 +224,7 @@ internal sealed class Frame
             _ => (1 + (2 * offset), 2 * length),
         };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FindMessage()
     {
         if (Facts.Mode == Mode.Ascii)

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using Sniffer.Protocol;
 
 namespace Sniffer.Framing;
@@ -37,12 +38,13 @@ internal sealed class Habits
     public List<ulong> Polls => _polls;
 
     /// <summary>The poll that followed the last one in the previous cycle; 0 if there is none.</summary>
-    public ulong NextPoll => _successors.GetValueOrDefault(_lastPoll);
+    public ulong NextPoll { get; private set; }
 
     public bool KnowsUnit(byte unit) => _units[unit];
 
     public bool KnowsFunction(byte function) => _functions[function & ~Limits.ExceptionFlag];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsHeader(ReadOnlySpan<byte> bytes) =>
         KnowsUnit(bytes[0]) && (bytes.Length < 2 || KnowsFunction(bytes[1]));
 
@@ -170,13 +172,18 @@ internal sealed class Habits
         }
 
         ulong poll = BinaryPrimitives.ReadUInt64LittleEndian(frame);
-        if (_lastPoll != 0)
+        if (_lastPoll != 0 && poll != NextPoll)
         {
             _successors[_lastPoll] = poll;
         }
 
         _lastPoll = poll;
-        if (!_successors.TryAdd(poll, 0))
+        NextPoll = System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+            _successors,
+            poll,
+            out bool isKnown
+        );
+        if (isKnown)
         {
             return;
         }

@@ -70,7 +70,7 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
         {
             0 => settled ? Outlook.Frame : Outlook.Wait,
             1 => settled ? Outlook.Doubt : Outlook.Wait,
-            _ => bytes[length] != 0 && habits.IsHeader(bytes[length..]) && !habits.IsHeader(bytes[(length - 1)..])
+            _ => bytes[length] != 0 && habits.IsHeader(bytes[length..]) && !MayStartFrame(bytes[(length - 1)..])
                 ? Outlook.Frame
                 : Outlook.Doubt,
         };
@@ -132,6 +132,17 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             && !habits.KnowsReply(bytes[0], bytes[1], reply.Bytes.Length)
             && FrameSearch.RuleLength(bytes, Role.Request) > bytes.Length;
     }
+
+    /// <summary>They start like a frame of this bus, and neither role's length has been seen to fail.</summary>
+    private bool MayStartFrame(ReadOnlySpan<byte> bytes) =>
+        habits.IsHeader(bytes)
+        && (
+            MayCheck(bytes, FrameSearch.RuleLength(bytes, Role.Request))
+            || MayCheck(bytes, FrameSearch.RuleLength(bytes, Role.Response))
+        );
+
+    private static bool MayCheck(ReadOnlySpan<byte> bytes, int length) =>
+        length == 0 || length > bytes.Length || Crc.Checks(bytes[..length]);
 
     private bool IsExpected(ReadOnlySpan<byte> frame, Role role, bool either)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sniffer.Protocol;
 using Sniffer.Sources;
 
@@ -85,6 +86,7 @@ internal sealed class Timing(Window window, SourceInfo source)
     }
 
     /// <summary>When the byte's stop bit ended, if the bytes of its read came back to back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long EndOf(int position) => window[position].Time - (window[position].Behind * CharacterTime);
 
     /// <summary>Learns from the intact frame at the head of the window.</summary>
@@ -122,12 +124,14 @@ internal sealed class Timing(Window window, SourceInfo source)
     }
 
     /// <summary>An adapter that hands over several bytes at once kept the first at least this long, and may keep any.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long HeldFor(int position) =>
         window[position].Behind == 0
             ? 0
             : Math.Clamp(window[position].Behind * CharacterTime, Nanos.Millisecond, UsbLatency);
 
     /// <summary>The part of the time since the last read that this read's own bytes do not fill.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long Slack(int position) => window.IntervalAt(position) - ((window[position].Behind + 1L) * CharacterTime);
 
     private Place PlaceOf(int position)

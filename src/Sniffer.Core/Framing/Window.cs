@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sniffer.Protocol;
 using Sniffer.Sources;
 
@@ -32,6 +33,9 @@ internal sealed class Window
     private int _start;
     private int _lastReadLength;
 
+    // The offset from which no byte has a line error.
+    private long _cleanFrom;
+
     public int Count { get; private set; }
 
     /// <summary>Bytes that have left the window.</summary>
@@ -57,21 +61,16 @@ internal sealed class Window
         int end = _start + Count;
         chunk.Bytes.Slice(from, length).CopyTo(_bytes.AsSpan(end));
         Span<Arrival> arrivals = _arrivals.AsSpan(end, length);
-        var arrival = new Arrival
+        arrivals.Fill(new Arrival { Time = time, Direction = chunk.Direction });
+        for (int i = 0, behind = chunk.Bytes.Length - from - 1; i < arrivals.Length; i++)
         {
-            Time = time,
-            Behind = chunk.Bytes.Length - from,
-            Direction = chunk.Direction,
-        };
-        for (int i = 0; i < arrivals.Length; i++)
-        {
-            arrival.Behind--;
-            arrivals[i] = arrival;
+            arrivals[i].Behind = behind - i;
         }
 
         for (int i = 0; i < length && !chunk.Errors.IsEmpty; i++)
         {
             arrivals[i].Error = chunk.Errors[from + i];
+            _cleanFrom = arrivals[i].Error == LineError.None ? _cleanFrom : Offset + Count + i + 1;
         }
 
         if (from == 0)
@@ -94,6 +93,7 @@ internal sealed class Window
     }
 
     /// <summary>The time between the read that holds this byte and the read that holds the byte before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long IntervalAt(int position) =>
         this[position].Time - (position > 0 ? this[position - 1].Time : Before.Time);
 
@@ -109,12 +109,9 @@ internal sealed class Window
             at += length;
         }
 
-        for (int i = 0; i < arrivals.Length; i++)
+        for (int i = 0; i < arrivals.Length && Offset < _cleanFrom; i++)
         {
-            if (arrivals[i].Error != LineError.None)
-            {
-                frame.AddError(i, arrivals[i].Error);
-            }
+            frame.AddError(i, arrivals[i].Error);
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Sniffer.Formats;
 using Sniffer.Framing;
+using Sniffer.Protocol;
 using Sniffer.Sources;
 
 namespace Sniffer.Pairing;
@@ -12,14 +13,20 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     private Conveyor<Batch>? _conveyor;
     private int _passedDirectly;
+    private long _lastRequest;
 
     private enum Kind
     {
-        Frame,
-        Transaction,
+        Record,
 
-        /// <summary>A transaction whose reply is the record just before it.</summary>
-        Answered,
+        /// <summary>A record that the receiver keeps for the transaction to come.</summary>
+        Request,
+
+        /// <summary>The same, but not passed on: an earlier request, whose transaction follows.</summary>
+        EarlierRequest,
+
+        /// <summary>If it was answered, the reply is the record just before.</summary>
+        Transaction,
         Mark,
     }
 
@@ -33,7 +40,9 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         }
 
         _conveyor ??= new Conveyor<Batch>("relay", new Receiver(next).Empty);
-        Add(Kind.Frame, frame);
+        bool asks = frame is { IsOk: true, Facts.Role: Role.Request };
+        _lastRequest = asks ? frame.Facts.Number : _lastRequest;
+        Add(asks ? Kind.Request : Kind.Record, frame);
     }
 
     public void OnTransaction(Transaction transaction)
@@ -44,8 +53,18 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
             return;
         }
 
-        Add(transaction.Response is null ? Kind.Transaction : Kind.Answered, transaction.Request).Waited =
-            transaction.Waited;
+        if (transaction.Request.Facts.Number != _lastRequest)
+        {
+            _lastRequest = transaction.Request.Facts.Number;
+            Add(Kind.EarlierRequest, transaction.Request);
+        }
+
+        ref Call call = ref Add(Kind.Transaction);
+        (call.Outcome, call.HasReply, call.Waited) = (
+            transaction.Outcome,
+            transaction.Response is not null,
+            transaction.Waited
+        );
     }
 
     public void OnMark(Mark mark)
@@ -85,7 +104,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         return ref call;
     }
 
-    private ref Call Add(Kind kind, Frame frame)
+    private void Add(Kind kind, Frame frame)
     {
         ref Call call = ref Add(kind);
         call.Facts = frame.Facts;
@@ -95,8 +114,6 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         {
             _conveyor.Batch.Data.Put(MemoryMarshal.AsBytes(frame.ByteErrors));
         }
-
-        return ref call;
     }
 
     private struct Call
@@ -104,6 +121,8 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         public Kind Kind;
         public int Length,
             Reads;
+        public Outcome Outcome;
+        public bool HasReply;
         public long? Waited;
         public FrameFacts Facts;
     }
@@ -131,23 +150,24 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
             ReadOnlySpan<byte> data = batch.Data.Written;
             foreach (ref readonly Call call in batch.Calls.AsSpan(0, batch.Count))
             {
-                if (call.Kind == Kind.Mark)
+                switch (call.Kind)
                 {
-                    sink.OnMark(batch.Marks.Dequeue());
-                }
-                else if (call.Kind == Kind.Frame)
-                {
-                    data = Load(_frame, call, data);
-                    sink.OnFrame(_frame);
-                }
-                else
-                {
-                    data = Load(_transaction.Request, call, data);
-                    (_transaction.Response, _transaction.Waited) = (
-                        call.Kind == Kind.Answered ? _frame : null,
-                        call.Waited
-                    );
-                    sink.OnTransaction(_transaction);
+                    case Kind.Mark:
+                        sink.OnMark(batch.Marks.Dequeue());
+                        break;
+                    case Kind.Transaction:
+                        (_transaction.Outcome, _transaction.Waited) = (call.Outcome, call.Waited);
+                        _transaction.Response = call.HasReply ? _frame : null;
+                        sink.OnTransaction(_transaction);
+                        break;
+                    case Kind.EarlierRequest:
+                        data = Load(_transaction.Request, call, data);
+                        break;
+                    default:
+                        Frame frame = call.Kind == Kind.Request ? _transaction.Request : _frame;
+                        data = Load(frame, call, data);
+                        sink.OnFrame(frame);
+                        break;
                 }
             }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sniffer.Protocol;
 
 /// <summary>What a function code means. Framing, pairing, display and audit all ask here.</summary>
@@ -141,7 +143,7 @@ internal sealed record Function(int Code, string Name, Shape Request, Shape Resp
     public static Function? Find(int code) => code is >= 0 and < 256 ? ByCode[code] : null;
 
     /// <summary>The rules for a message that starts so; null for vendor functions and exceptions.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Function? Of(ReadOnlySpan<byte> start) =>
         start switch
         {

@@ -20,8 +20,8 @@ internal static class Reply
         request.Function switch
         {
             null => 0,
-            { Reads: true } read => request.Range is { } range
-                ? read.Response.FixedLength + read.BytesFor(range.Count)
+            { Reads: true } read => request.Word(FieldKind.Quantity) is { } count
+                ? read.Response.FixedLength + read.BytesFor(count)
                 : 0,
             { IsEchoed: true } => request.Bytes.Length,
             { Response.IsFixed: true } function => function.Response.FixedLength,
@@ -56,7 +56,7 @@ internal static class Reply
             return found | Mismatch.Length;
         }
 
-        int echoed = Math.Min(EchoedBytes(request), reply.Payload.Length);
+        int echoed = request.Function.Reads ? 0 : Math.Min(EchoedBytes(request), reply.Payload.Length);
         return request.Payload.StartsWith(reply.Payload[..echoed]) ? found : found | Mismatch.Echo;
     }
 

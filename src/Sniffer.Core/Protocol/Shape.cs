@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Sniffer.Protocol;
 
@@ -84,6 +85,7 @@ internal sealed class Shape
     /// The length that a message with this beginning must have. Until the bytes that decide it are there, a lower
     /// bound that exceeds what is there.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int LengthOf(ReadOnlySpan<byte> start)
     {
         if (IsFixed || start.Length < FixedLength)
