@@ -60,8 +60,8 @@ internal sealed class MainPage : IPage, IDisposable
         TellNews();
         List<Line> bottom = Dialogue.Render(
             width,
-            _current.Keys + (_current == _help ? "" : "  s save  n note  m map"),
-            "? help  q quit"
+            _current.Keys + (_current == _help ? "" : "  n note  m map"),
+            _current == _help ? "Esc back" : "s save  ? help  q quit"
         );
         List<Line> body = _current.Render(width, Math.Max(2, height - 3));
         return IPage.Compose(

@@ -1,13 +1,16 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
 namespace Sniffer.Maps;
 
 /// <summary>The one place that decides how the bytes of a text file are to be read.</summary>
-internal static class TextFile
+internal static partial class TextFile
 {
     /// <summary>Maps and site files are read whole. The largest built-in map is about 200 kB.</summary>
     public const int MostBytes = 32 << 20;
+
+    private const int Western = 1252;
 
     public static string Read(string path)
     {
@@ -49,9 +52,17 @@ internal static class TextFile
 
         (Encoding encoding, int mark) = Detect(bytes);
         string text = encoding.GetString(bytes[mark..]).TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
-        return text.Contains('\0')
+        text = text.Contains('\0')
             ? throw new InputException($"{path}: this is not a text file.")
             : text.ReplaceLineEndings("\n");
+        if (encoding.CodePage == Western && ForeignWord().Match(text) is { Success: true } word)
+        {
+            throw new Place(path, text.AsSpan(0, word.Index).Count('\n') + 1).Error(
+                "this text is in neither UTF-8 nor Windows-1252, and would be misread. Save the file as UTF-8."
+            );
+        }
+
+        return text.Replace('\u00A0', ' ');
     }
 
     /// <summary>The encoding of a file that starts so, and the length of its byte-order mark.</summary>
@@ -65,13 +76,24 @@ internal static class TextFile
             [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
             _ when IsWide(start, 1) => (Encoding.Unicode, 0),
             _ when IsWide(start, 0) => (Encoding.BigEndianUnicode, 0),
-            _ when Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)]) => (Encoding.UTF8, 0),
+            _ when IsUtf8(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)]) => (Encoding.UTF8, 0),
 
             // The arrows and symbols of Chinese serial terminals, which no Western text has in these pairs.
             _ when start.IndexOf((ReadOnlySpan<byte>)[0xA1, 0xFB, 0xA1, 0xF4]) >= 0
                     || start.IndexOf((ReadOnlySpan<byte>)[0xA1, 0xFA, 0xA1, 0xF3]) >= 0 => (CodePage(936), 0),
-            _ => (CodePage(1252), 0),
+            _ => (CodePage(Western), 0),
         };
+
+    /// <summary>A stray byte does not outweigh several sound characters, which a code page hardly forms by chance.</summary>
+    private static bool IsUtf8(ReadOnlySpan<byte> bytes)
+    {
+        string text = Utf8.IsValid(bytes) ? "" : Encoding.UTF8.GetString(bytes);
+        return text.Count(c => c > 0x7F) >= 4 * text.AsSpan().Count('\uFFFD');
+    }
+
+    /// <summary>Western words have no four accented letters in a row; words of other alphabets, misread, do.</summary>
+    [GeneratedRegex(@"([^\0-\x7F\xA0])(?!\1)[^\0-\x7F\xA0]{3}")]
+    private static partial Regex ForeignWord();
 
     private static Encoding CodePage(int number) => CodePagesEncodingProvider.Instance.GetEncoding(number)!;
 

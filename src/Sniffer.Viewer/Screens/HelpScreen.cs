@@ -30,7 +30,7 @@ internal sealed class HelpScreen : Screen
 
     public override string Title => "Help";
 
-    public override string Keys => "↑↓ scroll  Esc back";
+    public override string Keys => "↑↓ scroll";
 
     public override List<Line> Render(int width, int height) =>
         _cursor.Scroll(

@@ -63,6 +63,20 @@ public sealed class MapFileTests : IDisposable
         );
 
     [Fact]
+    public void Another_code_page_is_refused_rather_than_misread()
+    {
+        string path = _folder.Write(
+            "ru.csv",
+            CodePagesEncodingProvider.Instance.GetEncoding(1251).GetBytes(Clean.Replace("IL1", "Напряжение"))
+        );
+
+        Assert.StartsWith(
+            $"{path}:3: this text is in neither UTF-8",
+            Assert.Throws<InputException>(() => new MapLoader().Load(path)).Message
+        );
+    }
+
+    [Fact]
     public void Declared_40001_numbering_gives_table_and_wire_address() =>
         Assert.Equal(
             [new(Table.Holding, 0, 1), new AddressRange(Table.Input, 9, 1)],

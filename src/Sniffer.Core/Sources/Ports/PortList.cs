@@ -56,7 +56,12 @@ internal static class PortList
         string? usb = ((string[])["..", "../.."])
             .Select(up => Real(device, up))
             .FirstOrDefault(folder => Line(folder, "idVendor") is not null);
-        string?[] words = [Line(usb, "manufacturer"), Line(usb, "product"), driver is null ? null : $"({driver})"];
+        string?[] words =
+        [
+            Line(usb, "manufacturer"),
+            Line(usb, "product"),
+            driver is null or "port" ? null : $"({driver})",
+        ];
         return string.Join(' ', words.OfType<string>());
     }
 
