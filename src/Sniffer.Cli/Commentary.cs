@@ -6,7 +6,9 @@ using Sniffer.Sources;
 
 namespace Sniffer.Cli;
 
-/// <summary>Runs a session, and says on standard error how the source is read, what happens to it, and how far it has got.</summary>
+/// <summary>
+/// Runs a session, and says on standard error how the source is read, what happens to it, and how far it has got.
+/// </summary>
 internal sealed class Commentary(Session session) : ITrafficSink
 {
     private const int MostMarks = 20;

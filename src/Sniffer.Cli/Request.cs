@@ -84,7 +84,9 @@ internal sealed class Request
         }
     }
 
-    /// <summary>The demo plays at once if there is a limit, or if it <paramref name="mustEnd"/>; else at its own pace.</summary>
+    /// <summary>
+    /// The demo plays at once if there is a limit, or if it <paramref name="mustEnd"/>; else at its own pace.
+    /// </summary>
     public SourceOptions OptionsFor(bool mustEnd) =>
         SourceOptions with
         {

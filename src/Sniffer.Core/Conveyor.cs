@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace Sniffer;
 
-/// <summary>Carries batches to a thread of their own, and brings them back empty. A failure there is thrown here.</summary>
+/// <summary>
+/// Carries batches to a thread of their own, and brings them back empty. A failure there is thrown here.
+/// </summary>
 internal sealed class Conveyor<TBatch>
     where TBatch : new()
 {

@@ -9,7 +9,9 @@ internal static class Nanos
     public const long Millisecond = 1_000_000;
     public const long Second = 1_000_000_000;
 
-    /// <summary>Files may state times up to here, the year 2096, so that sums and differences cannot overflow.</summary>
+    /// <summary>
+    /// Files may state times up to here, the year 2096, so that sums and differences cannot overflow.
+    /// </summary>
     public const long Latest = 4_000_000_000 * Second;
 
     public static long FromSeconds(double seconds) => (long)Math.Round(seconds * Second);
@@ -22,7 +24,9 @@ internal static class Nanos
 
     public static long FromUtc(DateTime time) => (time - DateTime.UnixEpoch).Ticks * 100;
 
-    /// <summary>Reads "50ms", "1.5 s", "10min", "8h" or "01:30:00"; a bare number counts in <paramref name="usual"/>.</summary>
+    /// <summary>
+    /// Reads "50ms", "1.5 s", "10min", "8h" or "01:30:00"; a bare number counts in <paramref name="usual"/>.
+    /// </summary>
     public static long? Parse(string text, long usual)
     {
         CultureInfo invariant = CultureInfo.InvariantCulture;

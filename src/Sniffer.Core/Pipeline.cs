@@ -4,7 +4,9 @@ using Sniffer.Sources;
 
 namespace Sniffer;
 
-/// <summary>The one way through: chunks in; numbered, paired records out. It has no thread and no clock of its own.</summary>
+/// <summary>
+/// The one way through: chunks in; numbered, paired records out. It has no thread and no clock of its own.
+/// </summary>
 internal sealed class Pipeline : IChunkSink
 {
     /// <summary>How many connections keep their framer. The one heard longest ago gives way.</summary>
@@ -29,7 +31,9 @@ internal sealed class Pipeline : IChunkSink
         _timeline = new Timeline(_pairer);
     }
 
-    /// <summary>Bytes that were heard before this time and are in no record yet, as provisional noise records.</summary>
+    /// <summary>
+    /// Bytes that were heard before this time and are in no record yet, as provisional noise records.
+    /// </summary>
     public IEnumerable<Frame> PendingBefore(long time) =>
         _timeline.Queued.Any(frame => frame.Facts.Start < time)
         || _framers.Values.Any(framer => framer.PendingSince < time)
@@ -78,6 +82,12 @@ internal sealed class Pipeline : IChunkSink
             : FramerOf(mark.Channel, false);
         if (mark.Interrupts)
         {
+            // A replay is not told when the bus was idle, and the other port may still hold a reply.
+            if (_source.IsTimed && _only is null)
+            {
+                Advance(mark.Time);
+            }
+
             framer?.Flush();
             _timeline.Release(long.MaxValue, []);
             if (mark.Kind == MarkKind.Closed)

@@ -6,7 +6,9 @@ using Sniffer.Sources;
 
 namespace Sniffer;
 
-/// <summary>An open source with its maps and limits. Every command, the viewer and the library run their source through one.</summary>
+/// <summary>
+/// An open source with its maps and limits. Every command, the viewer and the library run their source through one.
+/// </summary>
 internal sealed class Session : IDisposable
 {
     private readonly CancellationTokenSource _stop;

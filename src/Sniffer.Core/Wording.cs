@@ -51,7 +51,9 @@ internal static class Wording
         yield return text;
     }
 
-    /// <summary>Spells out control and direction-changing characters, so that foreign text cannot drive a terminal.</summary>
+    /// <summary>
+    /// Spells out control and direction-changing characters, so that foreign text cannot drive a terminal.
+    /// </summary>
     public static string Printable(string text)
     {
         if (!text.Any(IsUnsafe))

@@ -2,7 +2,6 @@ using Sniffer.Diagnosis;
 using Sniffer.Filtering;
 using Sniffer.Formats.Reports;
 using Sniffer.Maps;
-using Sniffer.Sources;
 using Sniffer.Viewer.Screens;
 using Sniffer.Viewer.Store;
 
@@ -11,8 +10,7 @@ namespace Sniffer.Viewer;
 /// <summary>The five screens of an open capture, its status line, and the keys that work on all of them.</summary>
 internal sealed class MainPage : IPage, IDisposable
 {
-    private static readonly TimeSpan WorkSlice = TimeSpan.FromMilliseconds(12),
-        SilenceWarning = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan WorkSlice = TimeSpan.FromMilliseconds(12);
 
     private readonly Capture _capture;
     private readonly TimeProvider _time;
@@ -21,7 +19,7 @@ internal sealed class MainPage : IPage, IDisposable
     private readonly Screen[] _screens;
     private readonly HelpScreen _help = new();
     private readonly Saving _saving;
-    private readonly long _started;
+    private readonly Status _status;
     private (Report Report, long Made, TimeSpan Life, long Records, bool WasFinal)? _report;
     private Screen _current,
         _beforeHelp;
@@ -30,12 +28,12 @@ internal sealed class MainPage : IPage, IDisposable
 
     public MainPage(Capture capture, ViewOptions options, TimeProvider time)
     {
-        (_capture, _time, _started, Dialogue) = (capture, time, time.GetTimestamp(), new Dialogue(time));
+        (_capture, _time, _status, Dialogue) = (capture, time, new Status(capture, time), new Dialogue(time));
         _saving = new Saving(capture, Dialogue, time) { InUse = options.FilesInUse };
         _current =
             _beforeHelp =
             _traffic =
-                new TrafficScreen(capture, Dialogue, options.Filter) { Silence = DescribeSilence };
+                new TrafficScreen(capture, Dialogue, options.Filter) { Silence = _status.DescribeSilence };
         _values = new ValuesScreen(capture, Dialogue, ShowRecord);
         Numbering = options.Numbering;
         _screens =
@@ -67,7 +65,7 @@ internal sealed class MainPage : IPage, IDisposable
         return IPage.Compose(
             Tabs(width),
             body,
-            [.. bottom.Count == 1 ? [Status(width)] : Array.Empty<Line>(), .. bottom],
+            [.. bottom.Count == 1 ? [_status.Render(width, _traffic, _saving.Job)] : Array.Empty<Line>(), .. bottom],
             height
         );
     }
@@ -200,36 +198,6 @@ internal sealed class MainPage : IPage, IDisposable
         return line.Add((name.Length > room ? "…" + name[^(room - 1)..] : name).PadLeft(room + 1), Tone.Faint);
     }
 
-    private Line Status(int width)
-    {
-        BusStatistics bus = _capture.Audit.Bus;
-        string state = _capture switch
-        {
-            { Failure: not null } => "STOPPED",
-            { HasEnded: true } => _capture.Source.IsLive ? "ENDED" : "FILE",
-            { IsDisconnected: true } => "DISCONNECTED",
-            { Source.IsLive: true } => _traffic.IsFollowing ? "LIVE" : "PAUSED",
-            _ => $"LOADING {_capture.Session.Source.Progress * 100:0}%",
-        };
-        string?[] parts =
-        [
-            state,
-            _saving.Job is { } job ? $"saving {job.Progress * 100:0}%"
-            : _traffic.Rows.Progress is { } done ? $"filtering {done * 100:0}%"
-            : null,
-            _capture.History.Dropped.Count > 0 ? $"{_capture.History.Dropped.Count} NOT KEPT"
-            : _capture.IsRecording ? "recording"
-            : _capture.HasUnsaved ? "not saved"
-            : null,
-            _capture.Audit.IsProbing ? $"trying {bus.Settings}" : bus.Settings?.ToString(),
-            Wording.Count(bus.Frames, "frame"),
-            $"{bus.Damaged + bus.Noise} bad",
-            Wording.Count(bus.Timeouts, "timeout"),
-            bus.Load is { } load ? $"load {Wording.Percent(load)}" : null,
-        ];
-        return new Line(" " + string.Join("  ", parts.OfType<string>())).AsBar(width, Tone.Selected);
-    }
-
     private void TellNews()
     {
         string? failure = _capture.Failure?.Message ?? _capture.History.Dropped.Cause;
@@ -245,20 +213,6 @@ internal sealed class MainPage : IPage, IDisposable
 
         _capture.News = null;
     }
-
-    private string DescribeSilence() =>
-        _capture.Failure?.Message
-        ?? (
-            _capture.HasEnded ? "There is no traffic in it."
-            : !_capture.Source.IsLive ? "Loading…"
-            : _time.GetElapsedTime(_started) < SilenceWarning ? "Listening…"
-            : $"Nothing heard on {_capture.Source.Name} for {_time.GetElapsedTime(_started).TotalSeconds:0} s. "
-                + (
-                    _capture.Source.Medium == Medium.Network
-                        ? "Check that this interface sees the gateway's traffic; on a switch that takes a mirror port."
-                        : Sources.Ports.Detection.SilenceAdvice
-                )
-        );
 
     private void ShowRecord(long number)
     {

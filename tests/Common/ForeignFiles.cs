@@ -35,7 +35,9 @@ internal static class ForeignFiles
             ),
         ];
 
-    /// <summary>A pcapng section with times in milliseconds, a packet every 10 ms, and an unused first interface.</summary>
+    /// <summary>
+    /// A pcapng section with times in milliseconds, a packet every 10 ms, and an unused first interface.
+    /// </summary>
     public static byte[] Pcapng(int link, IEnumerable<byte[]> packets, bool bigEndian = false, int second = 0)
     {
         return
@@ -66,7 +68,9 @@ internal static class ForeignFiles
             [.. Numbers(bigEndian, 4, type, body.Length + 12), .. body, .. Numbers(bigEndian, 4, body.Length + 12)];
     }
 
-    /// <summary>An IPv4 packet between two documentation addresses: TCP if it has a sequence number, else UDP.</summary>
+    /// <summary>
+    /// An IPv4 packet between two documentation addresses: TCP if it has a sequence number, else UDP.
+    /// </summary>
     public static byte[] Ip(bool toServer, string hex, long? sequence = null, int client = 50000, int server = 502)
     {
         byte[] payload = Wire.Bytes(hex),

@@ -1,21 +1,6 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Simulation;
-using Sniffer.Sources;
-using Sniffer.Sources.Files;
-using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using CsCheck;
-using static Sniffer.Testing.Wire;
+using Sniffer.Maps;
+using Sniffer.Simulation;
 
 namespace Sniffer.Core.Tests;
 
@@ -23,7 +8,9 @@ public class DocumentationTests
 {
     [Fact]
     public void Troubleshooting_has_a_row_for_every_scenario() =>
-        Assert.All(Demo.Scenarios, scenario => Assert.Contains($"\n| `{scenario.Code}` ", File.ReadAllText(Folder.InCheckout("docs/troubleshooting.md"))));
+        Assert.All(Demo.Scenarios, scenario =>
+            Assert.Contains($"\n| `{scenario.Code}` ", File.ReadAllText(Folder.InCheckout("docs/troubleshooting.md")))
+        );
 
     [Fact]
     public void The_example_site_file_loads()
@@ -31,8 +18,20 @@ public class DocumentationTests
         using var folder = new Folder();
         File.Copy(Folder.InCheckout("captures/boiler.csv"), folder["boiler.csv"]);
 
-        Site site = Site.Load(folder.Write("plant.toml", File.ReadAllText(Folder.InCheckout("docs/sites.md")).Split("```")[1]["toml".Length..]), null);
+        Site site = Site.Load(
+            folder.Write(
+                "plant.toml",
+                File.ReadAllText(Folder.InCheckout("docs/sites.md")).Split("```")[1]["toml".Length..]
+            ),
+            null
+        );
 
-        Assert.Equal(["Incomer current", "Start generator", "Supply"], site.Units.SelectMany(unit => unit.Map.Points).Select(point => point.Label).Where(label => label.Length > 0).Order());
+        Assert.Equal(
+            ["Incomer current", "Start generator", "Supply"],
+            site.Units.SelectMany(unit => unit.Map.Points)
+                .Select(point => point.Label)
+                .Where(label => label.Length > 0)
+                .Order()
+        );
     }
 }

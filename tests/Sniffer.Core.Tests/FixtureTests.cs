@@ -1,21 +1,7 @@
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Simulation;
-using Sniffer.Sources;
-using Sniffer.Sources.Files;
-using Sniffer.Sources.Ports;
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using CsCheck;
-using static Sniffer.Testing.Wire;
+using Sniffer.Formats;
+using Sniffer.Maps;
+using Sniffer.Sources;
 
 namespace Sniffer.Core.Tests;
 
@@ -29,12 +15,28 @@ public class FixtureTests
     {
         SiteUnit unit = Assert.Single(Site.Load(Path.Combine(Files, "site.toml"), null).Units);
 
-        Heard heard = Heard.From(File.ReadAllBytes(Path.Combine(Files, "recording.pcapng")), Heard.Maps((unit.Unit, unit.Map)));
+        Heard heard = Heard.From(
+            File.ReadAllBytes(Path.Combine(Files, "recording.pcapng")),
+            Heard.Maps((unit.Unit, unit.Map))
+        );
 
         Assert.Equal(["ok", "ok", "noise"], heard.Statuses);
-        Assert.Equal(("9600 8O1", 1, LineError.Framing), ($"{heard.Context.Source.Settings}", heard.Records[1].Facts.Channel, heard.Records[2].Facts.Errors));
-        Assert.Equal([1_772_442_000_040_000_000, 1_772_442_000_056_000_000], heard.Records[1].Reads.Select(read => read.Arrival));
-        Assert.Equal([(MarkKind.Note, "terminator fitted"), (MarkKind.Lost, "port lost")], heard.Marks.Select(mark => (mark.Kind, mark.Text)));
-        Assert.StartsWith("Inflow = 10993.652 l/s; Temperature = -12.8 °C [PB 0x07]; Running = off; Name = \"A\e[m\"; Log[1].At = 2026-03-02 09:30:00; Log[1].Code = 12", ValueList.All(heard.ValuesOf(heard.Records[1])), StringComparison.Ordinal);
+        Assert.Equal(
+            ("9600 8O1", 1, LineError.Framing),
+            ($"{heard.Context.Source.Settings}", heard.Records[1].Facts.Channel, heard.Records[2].Facts.Errors)
+        );
+        Assert.Equal(
+            [1_772_442_000_040_000_000, 1_772_442_000_056_000_000],
+            heard.Records[1].Reads.Select(read => read.Arrival)
+        );
+        Assert.Equal(
+            [(MarkKind.Note, "terminator fitted"), (MarkKind.Lost, "port lost")],
+            heard.Marks.Select(mark => (mark.Kind, mark.Text))
+        );
+        Assert.StartsWith(
+            "Inflow = 10993.652 l/s; Temperature = -12.8 °C [PB 0x07]; Running = off; Name = \"A\e[m\"; Log[1].At = 2026-03-02 09:30:00; Log[1].Code = 12",
+            ValueList.All(heard.ValuesOf(heard.Records[1])),
+            StringComparison.Ordinal
+        );
     }
 }

@@ -1,20 +1,8 @@
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsCheck;
 using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Simulation;
-using Sniffer.Sources;
-using Sniffer.Sources.Files;
-using Sniffer.Sources.Ports;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests;

@@ -1,23 +1,6 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using System.Text;
-using System.Text.Json;
 using System.Text.Json.Nodes;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
-using Sniffer.Protocol;
-using Sniffer.Simulation;
-using Sniffer.Sources;
-using Sniffer.Sources.Files;
-using Sniffer.Sources.Ports;
-using static Sniffer.Testing.Wire;
 
 namespace Sniffer.EndToEnd.Tests;
 
@@ -45,7 +28,9 @@ internal sealed class Child : IDisposable
         _pumps = [Pump(_process.StandardOutput, _output), Pump(_process.StandardError, _errors)];
     }
 
-    /// <summary>The build beside the tests, or the installed tool or native file that SNIFFER_UNDER_TEST names.</summary>
+    /// <summary>
+    /// The build beside the tests, or the installed tool or native file that SNIFFER_UNDER_TEST names.
+    /// </summary>
     public static string SnifferPath { get; } =
         Environment.GetEnvironmentVariable("SNIFFER_UNDER_TEST")
         ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sniffer.exe" : "sniffer");

@@ -42,7 +42,9 @@ internal static class Targets
         }
     }
 
-    /// <summary>Reads: a length, a pause, and bytes. The pause's lowest bit asks for a CRC, which chance would not find.</summary>
+    /// <summary>
+    /// Reads: a length, a pause, and bytes. The pause's lowest bit asks for a CRC, which chance would not find.
+    /// </summary>
     private static void Framer(byte[] data)
     {
         List<(long Time, byte[] Bytes)> reads = [];

@@ -1,29 +1,12 @@
-using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-using Sniffer.Diagnosis;
-using Sniffer.Filtering;
-using Sniffer.Formats;
-using Sniffer.Formats.Pcapng;
-using Sniffer.Formats.Reports;
-using Sniffer.Framing;
-using Sniffer.Maps;
-using Sniffer.Pairing;
 using Sniffer.Protocol;
-using Sniffer.Simulation;
 using Sniffer.Sources;
-using Sniffer.Sources.Files;
 using Sniffer.Sources.Ports;
-using Sniffer.Viewer;
-using Sniffer.Viewer.Screens;
-using Sniffer.Viewer.Store;
 using Sniffer.Viewer.Views;
 using Terminal.Gui.App;
 using Terminal.Gui.Drivers;
 using Terminal.Gui.Input;
 using Terminal.Gui.Testing;
 using Terminal.Gui.Time;
-using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Viewer.Tests;
 

@@ -83,7 +83,9 @@ internal sealed class BusStatistics(SourceInfo source)
 
     public double ErrorRate => Records == 0 ? 0 : (Damaged + Noise) / (double)Records;
 
-    /// <summary>The share of the time that bytes were on the wire. Null if unknown, or if they came faster than a wire allows.</summary>
+    /// <summary>
+    /// The share of the time that bytes were on the wire. Null if unknown, or if they came faster than a wire allows.
+    /// </summary>
     public double? Load =>
         CharacterTime > 0
         && Duration > 0

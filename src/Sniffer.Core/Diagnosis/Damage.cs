@@ -26,7 +26,9 @@ internal sealed class Harm
     /// <summary>Chance puts up to a fifth of all hits into the last byte of a short frame.</summary>
     public bool IsClipped => Tails.Count >= 3 && Tails.Count >= (0.25 * Hits.Count) + (2 * Math.Sqrt(Hits.Count)) + 1;
 
-    /// <summary>Two senders at once garble many bytes, and the later one ends later. Interference does neither as a rule.</summary>
+    /// <summary>
+    /// Two senders at once garble many bytes, and the later one ends later. Interference does neither as a rule.
+    /// </summary>
     public bool Collides(long requests) =>
         Hits.Count >= 3
         && (
@@ -113,7 +115,9 @@ internal sealed class Damage
     private static bool IsStray(Frame frame) =>
         !frame.IsDamaged && (frame.Length <= LongestStray || Stray.AreAll(frame.Bytes));
 
-    /// <summary>Drops the rest of a frame whose start was missed: what comes before the first silence, up to a frame's length.</summary>
+    /// <summary>
+    /// Drops the rest of a frame whose start was missed: what comes before the first silence, up to a frame's length.
+    /// </summary>
     private void Skip(int first)
     {
         for (

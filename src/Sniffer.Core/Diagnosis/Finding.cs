@@ -29,14 +29,18 @@ internal sealed record Finding(string Code, Severity Severity, Tally Evidence, l
 
     public double Rate => Chances > 0 ? Math.Min(1, Count / (double)Chances) : 0;
 
-    /// <summary>Once may be chance, and is only noted. From a share of <paramref name="serious"/> it is an error.</summary>
+    /// <summary>
+    /// Once may be chance, and is only noted. From a share of <paramref name="serious"/> it is an error.
+    /// </summary>
     public static Severity Grade(long count, long chances, double serious) =>
         count < 2 ? Severity.Info
         : count >= 3 && count >= serious * chances ? Severity.Error
         : Severity.Warning;
 }
 
-/// <summary>Looks for one kind of fault. A rule that needs to see the traffic itself is also an <see cref="ITrafficSink"/>.</summary>
+/// <summary>
+/// Looks for one kind of fault. A rule that needs to see the traffic itself is also an <see cref="ITrafficSink"/>.
+/// </summary>
 internal interface IRule
 {
     IEnumerable<Finding> Judge(Audit audit);

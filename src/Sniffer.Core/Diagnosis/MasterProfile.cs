@@ -106,10 +106,14 @@ internal sealed class MasterProfile(UnitMaps maps, bool isTimed)
     /// <summary>The silences after unanswered requests.</summary>
     public Histogram Waits { get; } = new();
 
-    /// <summary>The pause before the next request, or the rest of the cycle, adds to a wait, so the short ones tell.</summary>
+    /// <summary>
+    /// The pause before the next request, or the rest of the cycle, adds to a wait, so the short ones tell.
+    /// </summary>
     public long? Timeout => Waits.Count > 0 ? Waits.Quantile(0.25) : null;
 
-    /// <summary>The usual number of retries before it gives up; if it never had to, the most that it has made.</summary>
+    /// <summary>
+    /// The usual number of retries before it gives up; if it never had to, the most that it has made.
+    /// </summary>
     public int? Retries =>
         _retryRuns.Any(runs => runs > 0) ? Array.IndexOf(_retryRuns, _retryRuns.Max())
         : MostRetries > 0 ? MostRetries

@@ -58,7 +58,9 @@ internal static class RootCauses
     /// <param name="Cause">The code of the cause.</param>
     /// <param name="Symptoms">The codes that it brings with it.</param>
     /// <param name="SameUnit">Only on the unit that has the cause.</param>
-    /// <param name="PerEvent">The most symptoms that one occurrence explains. More than that are a fault of their own.</param>
+    /// <param name="PerEvent">
+    /// The most symptoms that one occurrence explains. More than that are a fault of their own.
+    /// </param>
     private sealed record Link(
         string Cause,
         string[] Symptoms,

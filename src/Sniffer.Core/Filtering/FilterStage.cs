@@ -6,7 +6,9 @@ using Sniffer.Sources;
 
 namespace Sniffer.Filtering;
 
-/// <summary>Passes on the records that match. If the filter asks how requests end, records wait until that is known.</summary>
+/// <summary>
+/// Passes on the records that match. If the filter asks how requests end, records wait until that is known.
+/// </summary>
 internal sealed class FilterStage(Filter filter, Context context, ITrafficSink next) : ITrafficSink
 {
     private const int MostHeld = 4096;

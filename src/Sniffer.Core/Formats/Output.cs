@@ -26,7 +26,9 @@ internal sealed class Output : IDisposable
     /// <summary>Where the current record goes. It is another one after each flush.</summary>
     public ByteBuffer Buffer { get; private set; } = new(2 * FullBuffer);
 
-    /// <summary>Called once, on the writing thread, when nothing more can be written. <see cref="Complete"/> says why.</summary>
+    /// <summary>
+    /// Called once, on the writing thread, when nothing more can be written. <see cref="Complete"/> says why.
+    /// </summary>
     public Action? Failed { get; init; }
 
     public long DroppedLines { get; private set; }

@@ -2,7 +2,9 @@ using Sniffer.Sources.Ports;
 
 namespace Sniffer.Formats;
 
-/// <summary>The one place that creates files for the user, so that none is overwritten unasked and no port is written to.</summary>
+/// <summary>
+/// The one place that creates files for the user, so that none is overwritten unasked and no port is written to.
+/// </summary>
 internal sealed class OutputFile : IDisposable
 {
     private readonly string? _draft;

@@ -5,7 +5,9 @@ using Sniffer.Sources;
 
 namespace Sniffer.Formats;
 
-/// <summary>The time of a capture's first record. As a sink it goes before any filter, so that <c>t</c> does not depend on one.</summary>
+/// <summary>
+/// The time of a capture's first record. As a sink it goes before any filter, so that <c>t</c> does not depend on one.
+/// </summary>
 internal sealed class Origin : ITrafficSink
 {
     private bool _isSet;

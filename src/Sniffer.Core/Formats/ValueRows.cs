@@ -97,7 +97,7 @@ internal sealed class ValueRows : RecordWriter
         _ = Source.IsTimed ? line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time) : line;
         _ = Source.HasDates ? line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"') : line;
         _ = facts.Server is { } server ? line.Put(",\"server\":"u8).PutJson(server) : line;
-        JsonLines.PutValue(
+        JsonValues.PutValue(
             line.Put(",\"device\":"u8).PutNumber(facts.Unit!.Value).Put(isWrite ? ",\"write\":true,"u8 : ","u8),
             value
         );

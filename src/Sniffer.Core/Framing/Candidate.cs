@@ -30,7 +30,9 @@ internal struct Candidate
     /// <summary>Evidence for it, in bits, whatever comes before and after.</summary>
     public float Gain;
 
-    /// <summary>The evidence of the best sequence that ends with it, and that sequence's previous candidate, or -1.</summary>
+    /// <summary>
+    /// The evidence of the best sequence that ends with it, and that sequence's previous candidate, or -1.
+    /// </summary>
     public float Score;
     public int Previous;
 

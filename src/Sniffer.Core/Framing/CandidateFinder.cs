@@ -17,11 +17,15 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
     /// <summary>A pause inside a frame never outweighs a CRC and a length rule together: hosts stall.</summary>
     private const float MostForPauses = 14;
 
-    /// <summary>The byte that is lost no longer counts, and losing one is rare; more so at the head than at the tail.</summary>
+    /// <summary>
+    /// The byte that is lost no longer counts, and losing one is rare; more so at the head than at the tail.
+    /// </summary>
     private const float LostTailCost = 14,
         LostHeadCost = 18;
 
-    /// <summary>A frame checks again with each zero after it; only a length rule can vouch for more than these.</summary>
+    /// <summary>
+    /// A frame checks again with each zero after it; only a length rule can vouch for more than these.
+    /// </summary>
     private const int MostTrailingZeros = 2;
 
     private readonly byte[] _scratch = new byte[Limits.MaxFrame];
@@ -49,7 +53,8 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
                 );
             }
 
-            // FF FF cancels the CRC's initial value, so that it checks with any zeros after it. Registers are full of that.
+            // FF FF cancels the CRC's initial value, so that it checks with any zeros after it. Registers are full of
+            // that.
             bool mayStart =
                 (bytes[start + 1] & ~Limits.ExceptionFlag) != 0 && (bytes[start] & bytes[start + 1]) != 0xFF;
             if (mayStart && _index.NextEnd(start, start + Limits.MinFrame) is > 0 and int end)
@@ -194,7 +199,9 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
             - Math.Min(pauses, MostForPauses);
     }
 
-    /// <summary>The evidence of a gap at a frame's edge. Stray bytes cling to a frame, so the gap may lie beyond them.</summary>
+    /// <summary>
+    /// The evidence of a gap at a frame's edge. Stray bytes cling to a frame, so the gap may lie beyond them.
+    /// </summary>
     private float Edge(int at, int outward)
     {
         float best = float.NegativeInfinity;

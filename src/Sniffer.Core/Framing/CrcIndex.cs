@@ -38,7 +38,9 @@ internal sealed class CrcIndex
         _count = bytes.Length;
     }
 
-    /// <summary>The first end, from <paramref name="from"/> on, at which a frame from <paramref name="start"/> checks; or -1.</summary>
+    /// <summary>
+    /// The first end, from <paramref name="from"/> on, at which a frame from <paramref name="start"/> checks; or -1.
+    /// </summary>
     public int NextEnd(int start, int from)
     {
         int last = Math.Min(_count, start + Limits.MaxFrame);

@@ -47,7 +47,9 @@ internal enum Mode : byte
 /// <param name="Direction">The source's hint, see <see cref="Chunk.Direction"/>.</param>
 internal readonly record struct ReadPiece(int Length, long Arrival, bool Continues, Role Direction);
 
-/// <summary>Everything about a record but its bytes, as one value, so that it is cleared and copied in one step.</summary>
+/// <summary>
+/// Everything about a record but its bytes, as one value, so that it is cleared and copied in one step.
+/// </summary>
 internal record struct FrameFacts
 {
     public FrameStatus Status;
@@ -106,7 +108,9 @@ internal record struct FrameFacts
     /// <summary>On a request, the number of the failed one that it repeats; else 0.</summary>
     public long RetryOf;
 
-    /// <summary>On a request, the number of the one that it repeats at once, as an adapter's echo does; else 0.</summary>
+    /// <summary>
+    /// On a request, the number of the one that it repeats at once, as an adapter's echo does; else 0.
+    /// </summary>
     public long EchoOf;
 
     /// <summary>The number of the request that this one shows to have gone unanswered; else 0.</summary>

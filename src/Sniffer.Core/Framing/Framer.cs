@@ -9,7 +9,9 @@ namespace Sniffer.Framing;
 /// </summary>
 internal sealed class Framer
 {
-    /// <summary>A frame waits this long for the byte that could change it: two USB latency periods, and a little.</summary>
+    /// <summary>
+    /// A frame waits this long for the byte that could change it: two USB latency periods, and a little.
+    /// </summary>
     public const long Settle = 36 * Nanos.Millisecond;
 
     /// <summary>Times that fall back further than this start a new stretch, as in files that were joined.</summary>
@@ -17,7 +19,9 @@ internal sealed class Framer
 
     private const long Tick = 18 * Nanos.Millisecond;
 
-    /// <summary>Bytes that are no frame yet wait this long for their rest. ASCII mode allows a second between bytes.</summary>
+    /// <summary>
+    /// Bytes that are no frame yet wait this long for their rest. ASCII mode allows a second between bytes.
+    /// </summary>
     private const long Patience = 1200 * Nanos.Millisecond;
 
     /// <summary>Deep in noise, the same bytes would be weighed again at every tick, to no end.</summary>
@@ -245,7 +249,9 @@ internal sealed class Framer
         return ripe;
     }
 
-    /// <summary>Splits the first <paramref name="junk"/> bytes and hands on the records that end within <paramref name="ripe"/>.</summary>
+    /// <summary>
+    /// Splits the first <paramref name="junk"/> bytes and hands on the records that end within <paramref name="ripe"/>.
+    /// </summary>
     private void EmitJunk(int junk, int ripe)
     {
         while (junk > 0 && ripe > 0)

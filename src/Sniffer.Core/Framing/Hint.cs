@@ -18,7 +18,9 @@ internal enum HintKind : byte
 /// <param name="Expected">What that byte should have been.</param>
 internal readonly record struct Hint(HintKind Kind, int Offset, byte Expected = 0)
 {
-    /// <summary>A changed byte explains one CRC in 257 for each byte of the frame, so it is believed in short ones only.</summary>
+    /// <summary>
+    /// A changed byte explains one CRC in 257 for each byte of the frame, so it is believed in short ones only.
+    /// </summary>
     private const int LongestForByteRepair = 13;
 
     /// <summary>What the CRC alone tells about a frame that should be <paramref name="nominal"/> bytes long.</summary>

@@ -14,7 +14,9 @@ internal static class Mbap
 {
     public const int Port = 502;
 
-    /// <summary>The length of the message that starts so: 0 if it is none, -1 if too few bytes are there to tell.</summary>
+    /// <summary>
+    /// The length of the message that starts so: 0 if it is none, -1 if too few bytes are there to tell.
+    /// </summary>
     public static int LengthOf(ReadOnlySpan<byte> start)
     {
         if (start.Length < Frame.MbapHeader + Shape.HeaderLength)

@@ -66,7 +66,9 @@ internal sealed class Payloads(Window window, Timing timing, Habits habits, Rece
         return true;
     }
 
-    /// <summary>How many frames of the path, from <paramref name="index"/>, lie in a damaged one at <paramref name="start"/>.</summary>
+    /// <summary>
+    /// How many frames of the path, from <paramref name="index"/>, lie in a damaged one at <paramref name="start"/>.
+    /// </summary>
     private int Enclosed(List<Candidate> path, int index, int start)
     {
         ReadOnlySpan<byte> bytes = window.Bytes[start..];

@@ -14,7 +14,9 @@ internal enum Outlook
     Doubt,
 }
 
-/// <summary>Knows what a healthy bus sends next. That spares most frames the weighing, and tells when to wait.</summary>
+/// <summary>
+/// Knows what a healthy bus sends next. That spares most frames the weighing, and tells when to wait.
+/// </summary>
 internal sealed class Routine(Window window, Timing timing, Habits habits, Recent recent)
 {
     private readonly byte[] _scratch = new byte[Limits.MaxFrame];
@@ -97,7 +99,9 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             );
     }
 
-    /// <summary>The unexplained bytes before this place may be the head of a long frame that is still arriving.</summary>
+    /// <summary>
+    /// The unexplained bytes before this place may be the head of a long frame that is still arriving.
+    /// </summary>
     private bool MayBePayload(int start)
     {
         int head = start;

@@ -109,7 +109,9 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         }
     }
 
-    /// <summary>Any long span checks now and then. Without a length rule, it needs other support to swallow frames.</summary>
+    /// <summary>
+    /// Any long span checks now and then. Without a length rule, it needs other support to swallow frames.
+    /// </summary>
     private bool CanEnclose(in Candidate outer, in Message message)
     {
         bool fenced =

@@ -58,7 +58,9 @@ internal sealed class Timing(Window window, SourceInfo source)
     public void Retune(LineSettings settings) =>
         (_isGiven, KnownCharacterTime) = (true, source.Medium == Medium.Network ? 0 : settings.CharacterTime);
 
-    /// <summary>log2 of how much likelier the arrival of this byte is at the start of a frame than inside one.</summary>
+    /// <summary>
+    /// log2 of how much likelier the arrival of this byte is at the start of a frame than inside one.
+    /// </summary>
     public float GapEvidence(int position)
     {
         ref readonly Arrival arrival = ref window[position];
@@ -123,7 +125,9 @@ internal sealed class Timing(Window window, SourceInfo source)
         }
     }
 
-    /// <summary>An adapter that hands over several bytes at once kept the first at least this long, and may keep any.</summary>
+    /// <summary>
+    /// An adapter that hands over several bytes at once kept the first at least this long, and may keep any.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long HeldFor(int position) =>
         window[position].Behind == 0

@@ -34,7 +34,8 @@ internal static class Turn
         bool isOpen = !request.IsEmpty && (clear || !Resembles(between, request));
         if (next.Role == Role.Request)
         {
-            // Where request and reply are alike, a damaged reply has to count as one, or the roles would slip by a frame.
+            // Where request and reply are alike, a damaged reply has to count as one, or the roles would slip by a
+            // frame.
             if (!isOpen && Function.Of(request) is { IsEchoed: true })
             {
                 return Fits;
@@ -84,7 +85,9 @@ internal static class Turn
 
     public static bool IsPrompt(long? silence, long usualLatency) => !(silence > Math.Max(Prompt, 2 * usualLatency));
 
-    /// <summary>A frame that could be the reply or the master's next try is the less a reply the later it comes.</summary>
+    /// <summary>
+    /// A frame that could be the reply or the master's next try is the less a reply the later it comes.
+    /// </summary>
     private static float Lateness(long? silence, long usualLatency)
     {
         if (IsPrompt(silence, usualLatency))
@@ -96,7 +99,9 @@ internal static class Turn
         return silence > overdue ? Fits + 3 : Fits - 4;
     }
 
-    /// <summary>One damaged copy of an open request is its reply. Only one after that is a request of its own.</summary>
+    /// <summary>
+    /// One damaged copy of an open request is its reply. Only one after that is a request of its own.
+    /// </summary>
     private static bool IsEchoOfJunk(
         ReadOnlySpan<byte> request,
         ReadOnlySpan<byte> junk,
@@ -115,7 +120,9 @@ internal static class Turn
             && (EndsWithCopy(junk, next.Bytes) || (pause is not null && junk is [var only] && only == next.Unit));
     }
 
-    /// <summary>The bytes end like this message after some damage: with its first bytes, or with most of them.</summary>
+    /// <summary>
+    /// The bytes end like this message after some damage: with its first bytes, or with most of them.
+    /// </summary>
     private static bool EndsWithCopy(ReadOnlySpan<byte> junk, ReadOnlySpan<byte> message)
     {
         for (int at = Math.Max(0, junk.Length - message.Length - Crc.Length - Stray.MostInARow); at < junk.Length; at++)

@@ -53,7 +53,9 @@ internal sealed class Window
 
     public ref readonly Arrival this[int position] => ref _arrivals[_start + position];
 
-    /// <summary>Takes as much of the chunk as fits, from <paramref name="from"/> on, and returns how much that was.</summary>
+    /// <summary>
+    /// Takes as much of the chunk as fits, from <paramref name="from"/> on, and returns how much that was.
+    /// </summary>
     public int Append(in Chunk chunk, int from, long time)
     {
         int length = Math.Min(chunk.Bytes.Length - from, Capacity - Count);

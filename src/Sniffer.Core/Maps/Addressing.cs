@@ -27,7 +27,9 @@ internal sealed class Addressing(Numbering? numbering, IReadOnlyDictionary<Table
             $"unknown table \"{text}\".{Wording.Suggest(text, Tables.All.Take(4).Select(table => table.Name()))}"
         );
 
-    /// <summary>40001 may be holding register 0 or holding register 40001. Guessing would misname every value.</summary>
+    /// <summary>
+    /// 40001 may be holding register 0 or holding register 40001. Guessing would misname every value.
+    /// </summary>
     public void RefuseAmbiguity(IReadOnlyList<Row> rows)
     {
         if (numbering is not null || bases.Count > 0)

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Sniffer.Maps;
 
-/// <summary>The maps under <c>dissectors/</c>, which are built into the program. Each is parsed when first needed.</summary>
+/// <summary>
+/// The maps under <c>dissectors/</c>, which are built into the program. Each is parsed when first needed.
+/// </summary>
 internal static class BuiltInMaps
 {
     private const string Folder = "dissectors/";

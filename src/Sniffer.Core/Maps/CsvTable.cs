@@ -8,7 +8,9 @@ internal static class CsvTable
 {
     private const int MostLinesAboveHeader = 100;
 
-    /// <summary>Stands in for a quote in the middle of a cell, such as an inch sign, while the file is parsed.</summary>
+    /// <summary>
+    /// Stands in for a quote in the middle of a cell, such as an inch sign, while the file is parsed.
+    /// </summary>
     private const char LiteralQuote = '\uE000';
 
     public static List<Row> Read(string text, string path)

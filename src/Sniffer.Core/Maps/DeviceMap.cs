@@ -81,7 +81,9 @@ internal sealed class DeviceMap
     public static (int First, int End) CellsOf(AddressRange range) =>
         range.Table.HoldsRegisters() ? (range.Address * 2, range.End * 2) : (range.Address, range.End);
 
-    /// <summary>A run of points by address that holds all that overlap the range, and possibly a few that end before it.</summary>
+    /// <summary>
+    /// A run of points by address that holds all that overlap the range, and possibly a few that end before it.
+    /// </summary>
     public ReadOnlySpan<Point> Around(AddressRange range)
     {
         (int first, int end) = CellsOf(range);
@@ -128,7 +130,9 @@ internal sealed class DeviceMap
         return known.Count(address => address);
     }
 
-    /// <summary>The points that the range cuts through. One whose parts are points of their own may be cut between them.</summary>
+    /// <summary>
+    /// The points that the range cuts through. One whose parts are points of their own may be cut between them.
+    /// </summary>
     public List<Point> Split(AddressRange range)
     {
         List<Point> points = Overlapping(range);

@@ -4,12 +4,16 @@ namespace Sniffer.Maps;
 
 /// <summary>Loads a map by its built-in name or its path.</summary>
 /// <param name="numbering">How to read the addresses of a user's map that does not say.</param>
-/// <param name="report">Takes each faulty row, so that loading goes on. Without it the first one ends the loading.</param>
+/// <param name="report">
+/// Takes each faulty row, so that loading goes on. Without it the first one ends the loading.
+/// </param>
 internal sealed class MapLoader(Numbering? numbering = null, Action<InputException>? report = null)
 {
     private const int LongestIncludeChain = 8;
 
-    /// <param name="nameOrPath">A built-in name, a CSV or TOML file, or a folder that holds one of its own name.</param>
+    /// <param name="nameOrPath">
+    /// A built-in name, a CSV or TOML file, or a folder that holds one of its own name.
+    /// </param>
     /// <param name="folder">What a relative path starts from.</param>
     public DeviceMap Load(string nameOrPath, string folder = "")
     {

@@ -9,7 +9,9 @@ internal static class Numbers
 
     public static bool IsHex(string text) => HexDigits(text) is not null;
 
-    /// <summary>Decimal, 0x1F, 1Fh, 16#1F or 0b101; with thousands separators, or the ".0" that a spreadsheet adds.</summary>
+    /// <summary>
+    /// Decimal, 0x1F, 1Fh, 16#1F or 0b101; with thousands separators, or the ".0" that a spreadsheet adds.
+    /// </summary>
     public static Int128? Integer(string text)
     {
         if (long.TryParse(text, NumberStyles.AllowLeadingSign, Invariant, out long plain))

@@ -161,7 +161,9 @@ internal sealed class Point
     public byte BitsOf(int cell) =>
         Mask == 0 || Table.HoldsBits() ? (byte)0xFF : (byte)(Mask >> (8 * (Cells - 1 - Significance(cell - First))));
 
-    /// <summary>The rank, from the most significant, of the byte at this index on the wire. It is its own inverse.</summary>
+    /// <summary>
+    /// The rank, from the most significant, of the byte at this index on the wire. It is its own inverse.
+    /// </summary>
     public int Significance(int index)
     {
         if (Cells % 2 != 0)

@@ -2,7 +2,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Maps;
 
-/// <summary>What is known of one installation: its line settings, its units and their maps, and its own labels.</summary>
+/// <summary>
+/// What is known of one installation: its line settings, its units and their maps, and its own labels.
+/// </summary>
 internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? StopBits, IReadOnlyList<SiteUnit> Units)
 {
     public static Site Load(string path, Numbering? numbering)
@@ -78,7 +80,9 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
         return new DeviceMap(map.Name, map.Rules, points);
     }
 
-    /// <summary>By name, by group and name, by wire address, or by address and bit. A user-assigned point wins a tie.</summary>
+    /// <summary>
+    /// By name, by group and name, by wire address, or by address and bit. A user-assigned point wins a tie.
+    /// </summary>
     private static int FindPoint(DeviceMap map, TomlNode label)
     {
         const StringComparison AnyCase = StringComparison.OrdinalIgnoreCase;

@@ -84,7 +84,9 @@ internal static partial class TextFile
             _ => (CodePage(Western), 0),
         };
 
-    /// <summary>A stray byte does not outweigh several sound characters, which a code page hardly forms by chance.</summary>
+    /// <summary>
+    /// A stray byte does not outweigh several sound characters, which a code page hardly forms by chance.
+    /// </summary>
     private static bool IsUtf8(ReadOnlySpan<byte> bytes)
     {
         string text = Utf8.IsValid(bytes) ? "" : Encoding.UTF8.GetString(bytes);

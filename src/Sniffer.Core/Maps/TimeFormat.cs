@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Sniffer.Maps;
 
-/// <summary>A date and time made of fields, each of which is a small point counted from the time's first byte.</summary>
+/// <summary>
+/// A date and time made of fields, each of which is a small point counted from the time's first byte.
+/// </summary>
 internal sealed record TimeFormat(int Size, IReadOnlyList<Point?> Parts)
 {
     /// <summary>The order of <see cref="Parts"/>. The last two may be missing.</summary>

@@ -4,7 +4,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Maps;
 
-/// <summary>Which unit has which map. As a sink it overhears identities and configuration; put it before those that read values.</summary>
+/// <summary>
+/// Which unit has which map. As a sink it overhears identities and configuration; put it before those that read values.
+/// </summary>
 internal sealed class UnitMaps : ITrafficSink
 {
     private readonly DeviceMap?[] _given = new DeviceMap?[256];

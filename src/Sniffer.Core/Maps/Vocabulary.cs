@@ -30,7 +30,9 @@ internal enum Column
     Slot,
 }
 
-/// <summary>The words that vendors and engineers use for the same things. Case, spaces and punctuation do not count.</summary>
+/// <summary>
+/// The words that vendors and engineers use for the same things. Case, spaces and punctuation do not count.
+/// </summary>
 internal static class Vocabulary
 {
     public static readonly string[] TypeNames =

@@ -3,7 +3,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Pairing;
 
-/// <summary>On Modbus/TCP and UDP several requests may be open at once, and the transaction id links a reply to its own.</summary>
+/// <summary>
+/// On Modbus/TCP and UDP several requests may be open at once, and the transaction id links a reply to its own.
+/// </summary>
 internal sealed class MbapConversation(ITrafficSink sink, bool isTimed) : Conversation(sink, isTimed)
 {
     private const int MostOpen = 256;

@@ -86,7 +86,9 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
 
     private bool Repeats(Frame frame) => frame.MessageBytes.SequenceEqual(_current.Request.MessageBytes);
 
-    /// <summary>No master gives up this soon. Where the clock cannot tell, a reply that follows the copy teaches it.</summary>
+    /// <summary>
+    /// No master gives up this soon. Where the clock cannot tell, a reply that follows the copy teaches it.
+    /// </summary>
     private bool IsEcho(Frame frame)
     {
         if (_state != State.Waiting || _echoed || !Repeats(frame))

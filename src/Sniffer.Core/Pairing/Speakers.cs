@@ -63,7 +63,9 @@ internal sealed class Speakers
         }
     }
 
-    /// <summary>The source's word holds, unless the other speaker has shown that the log was made on the slave's side.</summary>
+    /// <summary>
+    /// The source's word holds, unless the other speaker has shown that the log was made on the slave's side.
+    /// </summary>
     private Role Believed(in FrameFacts facts)
     {
         Role other = facts.Direction == Role.Request ? Role.Response : Role.Request;

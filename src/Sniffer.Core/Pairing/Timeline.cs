@@ -96,7 +96,9 @@ internal sealed class Timeline(Pairer pairer)
             _ => false,
         };
 
-    /// <summary>The other channel's next record, if it is the missing turn and close enough in time; else the first.</summary>
+    /// <summary>
+    /// The other channel's next record, if it is the missing turn and close enough in time; else the first.
+    /// </summary>
     private int InTurn(Frame first)
     {
         int other = 1;

@@ -5,7 +5,9 @@ namespace Sniffer.Pairing;
 /// <summary>A device: its unit number, and on a network the server that it is behind.</summary>
 internal readonly record struct UnitKey(int Unit, string? Server = null) : IComparable<UnitKey>
 {
-    /// <summary>Tables keyed by device stop growing here, so that a scan of a whole network cannot fill the memory.</summary>
+    /// <summary>
+    /// Tables keyed by device stop growing here, so that a scan of a whole network cannot fill the memory.
+    /// </summary>
     public const int MostKept = 4096;
 
     public static UnitKey Of(Frame frame) => new(frame.Facts.Unit ?? 0, frame.Facts.Server);

@@ -51,7 +51,9 @@ internal static class FrameSearch
         return 0;
     }
 
-    /// <summary>The length, with CRC, that the function's rule gives a frame that starts so; 0 if there is no rule.</summary>
+    /// <summary>
+    /// The length, with CRC, that the function's rule gives a frame that starts so; 0 if there is no rule.
+    /// </summary>
     public static int RuleLength(ReadOnlySpan<byte> bytes, Role role)
     {
         Shape? shape = bytes is [_, > Limits.ExceptionFlag, ..]

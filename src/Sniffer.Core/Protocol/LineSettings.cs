@@ -21,7 +21,9 @@ internal readonly record struct LineSettings(int Baud, Parity Parity = Parity.Ev
 
     public string ParityName => Parity.ToString().ToLowerInvariant();
 
-    /// <summary>The silence that must precede a frame: 3.5 characters, and 1.75 ms above 19200 baud (2.5.1.1).</summary>
+    /// <summary>
+    /// The silence that must precede a frame: 3.5 characters, and 1.75 ms above 19200 baud (2.5.1.1).
+    /// </summary>
     public static long FrameGap(long characterTime) => Math.Max(characterTime * 7 / 2, 1750 * Nanos.Microsecond);
 
     /// <summary>The longest silence allowed inside a frame: 1.5 characters, and 750 µs above 19200 baud.</summary>

@@ -68,7 +68,9 @@ internal static class Adapters
         }
     }
 
-    /// <summary>The levels that a sender puts on the line: pairs of a time and the level from then on. High is idle.</summary>
+    /// <summary>
+    /// The levels that a sender puts on the line: pairs of a time and the level from then on. High is idle.
+    /// </summary>
     public static IEnumerable<(long Time, bool Level)> Levels(Burst burst, LineSettings sender)
     {
         double bit = (double)Nanos.Second / sender.Baud;

@@ -1,6 +1,8 @@
 namespace Sniffer.Simulation;
 
-/// <summary>Seeded random numbers (SplitMix64). Unlike <see cref="Random"/>, they are the same on every runtime.</summary>
+/// <summary>
+/// Seeded random numbers (SplitMix64). Unlike <see cref="Random"/>, they are the same on every runtime.
+/// </summary>
 internal sealed class Dice(long seed)
 {
     private ulong _state = (ulong)seed * 0xD1342543DE82EF95;

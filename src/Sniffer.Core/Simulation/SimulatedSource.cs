@@ -6,7 +6,9 @@ namespace Sniffer.Simulation;
 /// <summary>A simulated bus as a source like any other.</summary>
 /// <param name="plan">The bus.</param>
 /// <param name="adapter">How its bytes reach the host.</param>
-/// <param name="length">This much bus time is given at once. If null, it plays at the bus's own pace without end.</param>
+/// <param name="length">
+/// This much bus time is given at once. If null, it plays at the bus's own pace without end.
+/// </param>
 internal sealed class SimulatedSource(BusPlan plan, Adapter adapter, long? length) : ISource
 {
     private const long Tick = 20 * Nanos.Millisecond;

@@ -13,7 +13,9 @@ internal enum LineError : byte
     Overrun = 8,
 }
 
-/// <summary>One read: bytes, their arrival time, and any line errors. Valid only during the call that passes it.</summary>
+/// <summary>
+/// One read: bytes, their arrival time, and any line errors. Valid only during the call that passes it.
+/// </summary>
 internal readonly ref struct Chunk(ReadOnlySpan<byte> bytes, long time)
 {
     public ReadOnlySpan<byte> Bytes { get; } = bytes;

@@ -120,7 +120,9 @@ internal sealed class ReadAhead(IChunkSink next) : IChunkSink
         batch.Data.Length = 0;
     }
 
-    /// <summary>A chunk without its bytes; <c>Extra</c> is its server. Or a mark in <c>Extra</c>, or a time alone.</summary>
+    /// <summary>
+    /// A chunk without its bytes; <c>Extra</c> is its server. Or a mark in <c>Extra</c>, or a time alone.
+    /// </summary>
     private readonly record struct Call(
         long Time,
         int Length,

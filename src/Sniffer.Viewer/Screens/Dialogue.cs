@@ -21,7 +21,9 @@ internal sealed class Dialogue(TimeProvider time)
             ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..])
             : path;
 
-    /// <summary>Asks for a text. If <paramref name="accept"/> throws, the mistake is shown and the field stays.</summary>
+    /// <summary>
+    /// Asks for a text. If <paramref name="accept"/> throws, the mistake is shown and the field stays.
+    /// </summary>
     public void Prompt(string label, string text, Action<string> accept, string? example = null) =>
         (Input, _accept, _message, _aside) = (
             new Field($"{label}: ", text),

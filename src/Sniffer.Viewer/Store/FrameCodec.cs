@@ -6,7 +6,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Viewer.Store;
 
-/// <summary>A record with all that is known of it, as bytes. It is read back only by the same run of the program.</summary>
+/// <summary>
+/// A record with all that is known of it, as bytes. It is read back only by the same run of the program.
+/// </summary>
 internal static class FrameCodec
 {
     public static void Write(ByteBuffer output, Frame frame)

@@ -5,7 +5,9 @@ using Sniffer.Sources;
 
 namespace Sniffer.Viewer.Store;
 
-/// <summary>Writes the history, or the filtered part, to pcapng a little at a time, so that the screen stays alive.</summary>
+/// <summary>
+/// Writes the history, or the filtered part, to pcapng a little at a time, so that the screen stays alive.
+/// </summary>
 internal sealed class SaveJob : IDisposable
 {
     private readonly Capture _capture;

@@ -5,7 +5,9 @@ using Sniffer.Formats;
 
 namespace Sniffer.Viewer.Store;
 
-/// <summary>Bytes that only grow, kept in a temporary file but for the newest. The file is gone when the program is.</summary>
+/// <summary>
+/// Bytes that only grow, kept in a temporary file but for the newest. The file is gone when the program is.
+/// </summary>
 internal sealed class SpillFile : IDisposable
 {
     private const int Page = 1 << 16;
@@ -27,7 +29,9 @@ internal sealed class SpillFile : IDisposable
 
     public long Length => _written + _newest.Length;
 
-    /// <summary>An entry is never split between the file and memory. Throws <see cref="IOException"/>, and then adds nothing.</summary>
+    /// <summary>
+    /// An entry is never split between the file and memory. Throws <see cref="IOException"/>, and then adds nothing.
+    /// </summary>
     public void Append(ReadOnlySpan<byte> entry)
     {
         if (_newest.Length >= Page)

@@ -49,7 +49,9 @@ internal sealed partial class Display : IDisposable
 
     public void Dispose() => _application.Dispose();
 
-    /// <summary>When the capture is piped in, the source has its own copy of standard input, and the keys need the terminal's.</summary>
+    /// <summary>
+    /// When the capture is piped in, the source has its own copy of standard input, and the keys need the terminal's.
+    /// </summary>
     private static void TakeKeysFromTerminal()
     {
         if (Console.IsInputRedirected && !OperatingSystem.IsWindows())

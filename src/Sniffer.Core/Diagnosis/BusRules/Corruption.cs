@@ -118,7 +118,9 @@ internal sealed class Corruption : IRule
         : harm.IsClipped ? harm.Hits
         : Tally.Sum(harm.Hits, harm.Tails);
 
-    /// <summary>Interference may strike by the frame or by the byte; the unit has to exceed its share on both counts.</summary>
+    /// <summary>
+    /// Interference may strike by the frame or by the byte; the unit has to exceed its share on both counts.
+    /// </summary>
     private static bool StandsOut(Sender suspect, List<Sender> all)
     {
         double hits = suspect.Damage.Count,

@@ -2,7 +2,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis.BusRules;
 
-/// <summary>Long runs of bytes that keep starting alike are another protocol. Interference does not repeat itself.</summary>
+/// <summary>
+/// Long runs of bytes that keep starting alike are another protocol. Interference does not repeat itself.
+/// </summary>
 internal sealed class ForeignTraffic : IRule
 {
     public static (int Opening, Tally Runs)? Find(Audit audit) =>

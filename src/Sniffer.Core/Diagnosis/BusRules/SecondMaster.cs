@@ -4,7 +4,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis.BusRules;
 
-/// <summary>Requests inside others' transactions. A master that has merely timed out waits longer, and always alike.</summary>
+/// <summary>
+/// Requests inside others' transactions. A master that has merely timed out waits longer, and always alike.
+/// </summary>
 internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
 {
     /// <summary>No master gives up on a reply this soon.</summary>

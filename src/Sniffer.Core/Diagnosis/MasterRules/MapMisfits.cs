@@ -4,7 +4,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis.MasterRules;
 
-/// <summary>Polls that do not fit their unit's map, one finding for each unit and kind of <see cref="Misfit"/>.</summary>
+/// <summary>
+/// Polls that do not fit their unit's map, one finding for each unit and kind of <see cref="Misfit"/>.
+/// </summary>
 internal sealed class MapMisfits : IRule
 {
     private static readonly Dictionary<string, (Severity Severity, string Advice)> Kinds = new()

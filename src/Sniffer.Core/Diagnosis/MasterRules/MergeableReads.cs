@@ -9,7 +9,9 @@ internal sealed class MergeableReads : IRule
     /// <summary>A request, and the header and CRC of its reply.</summary>
     private const int Overhead = 8 + 5;
 
-    /// <summary>The groups of regular polls that could be one each, and the bus time that this would have saved, if known.</summary>
+    /// <summary>
+    /// The groups of regular polls that could be one each, and the bus time that this would have saved, if known.
+    /// </summary>
     public static List<(Poll[] Polls, AddressRange Merged, long? Saved)> Find(Audit audit)
     {
         List<(Poll[], AddressRange, long?)> merges = [];

@@ -51,7 +51,9 @@ internal sealed class BlockFile(Stream stream, string name)
         }
     }
 
-    /// <summary>Has the disk store what was written. Unless told to wait it does so aside, since that can take seconds.</summary>
+    /// <summary>
+    /// Has the disk store what was written. Unless told to wait it does so aside, since that can take seconds.
+    /// </summary>
     public void Sync(bool wait)
     {
         try

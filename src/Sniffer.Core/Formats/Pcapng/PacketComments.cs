@@ -16,7 +16,9 @@ internal sealed class PacketComments(Context context) : ITrafficSink
     private ILookup<long, string>? _byRecord;
     private long _nextLook = 32;
 
-    /// <summary>For a source that cannot be read twice: each finding goes on the packet after it is first raised.</summary>
+    /// <summary>
+    /// For a source that cannot be read twice: each finding goes on the packet after it is first raised.
+    /// </summary>
     public Audit? Running { get; init; }
 
     /// <summary>Puts the findings of an earlier reading on the records that are their evidence.</summary>

@@ -130,7 +130,9 @@ internal sealed class Recorder : ITrafficSink
         _fileBegan ??= now;
     }
 
-    /// <summary>Bytes that the framer has not decided on go in as noise for now, in case the program is killed.</summary>
+    /// <summary>
+    /// Bytes that the framer has not decided on go in as noise for now, in case the program is killed.
+    /// </summary>
     private void Flush(IEnumerable<Frame> undecided)
     {
         int final = _buffer.Length;

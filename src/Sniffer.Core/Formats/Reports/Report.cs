@@ -34,7 +34,9 @@ internal sealed record Grid(string[] Headings, List<string[]> Rows)
     }
 }
 
-/// <summary>An audit's results in words and tables, for the text report, the HTML report and the viewer alike.</summary>
+/// <summary>
+/// An audit's results in words and tables, for the text report, the HTML report and the viewer alike.
+/// </summary>
 internal sealed class Report(Audit audit, Audit? baseline = null)
 {
     public Audit Audit { get; } = audit;

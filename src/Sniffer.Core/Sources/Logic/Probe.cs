@@ -34,7 +34,9 @@ internal sealed class Probe
     /// <summary>When each valid frame began.</summary>
     public long[] Frames { get; }
 
-    /// <summary>The reading that gives the most frames, then the fewest errors; null if the channel is no UART.</summary>
+    /// <summary>
+    /// The reading that gives the most frames, then the fewest errors; null if the channel is no UART.
+    /// </summary>
     /// <param name="bit">The channel.</param>
     /// <param name="firstLevel">Its level before the first edge.</param>
     /// <param name="edges">The times of its first edges.</param>

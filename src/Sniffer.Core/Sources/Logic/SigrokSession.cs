@@ -5,7 +5,9 @@ using Sniffer.Sources.Files;
 
 namespace Sniffer.Sources.Logic;
 
-/// <summary>A sigrok session: a zip file with a "metadata" text and the samples, a bit for each channel, in numbered parts.</summary>
+/// <summary>
+/// A sigrok session: a zip file with a "metadata" text and the samples, a bit for each channel, in numbered parts.
+/// </summary>
 internal sealed class SigrokSession : IDisposable
 {
     /// <summary>An idle line packs a thousand to one, so only the size itself can be limited.</summary>
@@ -81,7 +83,8 @@ internal sealed class SigrokSession : IDisposable
     /// <summary>Reports the first sample and every one that differs from the one before.</summary>
     public void Scan(Change onChange, CancellationToken stop)
     {
-        // Each round starts with the last sample of the round before, so that comparing with a shifted copy finds changes.
+        // Each round starts with the last sample of the round before, so that comparing with a shifted copy finds
+        // changes.
         byte[] buffer = new byte[_sampleSize << 16];
         int held = 0;
         _read = 0;

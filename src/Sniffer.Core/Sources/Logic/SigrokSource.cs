@@ -4,7 +4,9 @@ using Sniffer.Sources.Files;
 
 namespace Sniffer.Sources.Logic;
 
-/// <summary>A logic analyser's recording. Channels, baud rate, parity and polarity are found from the first edges.</summary>
+/// <summary>
+/// A logic analyser's recording. Channels, baud rate, parity and polarity are found from the first edges.
+/// </summary>
 internal sealed class SigrokSource : FileSource
 {
     private const int SampledEdges = 6000;

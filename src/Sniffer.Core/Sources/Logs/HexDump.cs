@@ -3,10 +3,14 @@ using System.Text.RegularExpressions;
 
 namespace Sniffer.Sources.Logs;
 
-/// <summary>A line of xxd, hexdump -C, od or Wireshark: an offset, up to 32 bytes, and those bytes again as text.</summary>
+/// <summary>
+/// A line of xxd, hexdump -C, od or Wireshark: an offset, up to 32 bytes, and those bytes again as text.
+/// </summary>
 internal static partial class HexDump
 {
-    /// <summary>Null unless the text column or a full row shows it to be one. A counter may look like an offset.</summary>
+    /// <summary>
+    /// Null unless the text column or a full row shows it to be one. A counter may look like an offset.
+    /// </summary>
     public static (long Offset, byte[] Bytes)? Parse(string line)
     {
         Match match = Row().Match(line);

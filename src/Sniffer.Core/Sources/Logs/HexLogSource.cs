@@ -5,7 +5,9 @@ using Sniffer.Sources.Files;
 
 namespace Sniffer.Sources.Logs;
 
-/// <summary>A timed hex log: a line per read, <c>SECONDS HEX</c>, where the time is when its last byte arrived.</summary>
+/// <summary>
+/// A timed hex log: a line per read, <c>SECONDS HEX</c>, where the time is when its last byte arrived.
+/// </summary>
 internal sealed class HexLogSource : LineSource
 {
     private static readonly SearchValues<byte> Separators = SearchValues.Create(" \t,;:\"|\u001A"u8);
@@ -24,7 +26,9 @@ internal sealed class HexLogSource : LineSource
 
     protected override string Expected => "a time in seconds and then bytes in hex";
 
-    /// <summary>Most lines have the form, and their first number is a time: a counter or a byte has no fraction.</summary>
+    /// <summary>
+    /// Most lines have the form, and their first number is a time: a counter or a byte has no fraction.
+    /// </summary>
     public static bool Starts(ReadOnlySpan<byte> sample)
     {
         var bytes = new ByteBuffer();

@@ -84,13 +84,17 @@ internal sealed class LogLayout
             );
     }
 
-    /// <summary>A bare line without a frame may be a fragment, or a note, date or number that starts with hex digits.</summary>
+    /// <summary>
+    /// A bare line without a frame may be a fragment, or a note, date or number that starts with hex digits.
+    /// </summary>
     private static bool IsPlausible(LogLine line, HexRun run, Reading reading) =>
         line.EndsWith(run)
         && line.Runs.Count(other => other.Start > run.Start) <= 1
         && (run.IsUnmistakable || run.Style == reading.Style || (run.Bytes.Length == 1 && reading.Style != "solid"));
 
-    /// <summary>Damaged bytes in a kind of line that has shown no frame: believed only if nothing else they could be.</summary>
+    /// <summary>
+    /// Damaged bytes in a kind of line that has shown no frame: believed only if nothing else they could be.
+    /// </summary>
     private bool IsStranger(LogLine line, HexRun run) =>
         run.Style != "words"
         && (run.Style != "solid" || run.Bytes.Length > 6)
@@ -135,7 +139,9 @@ internal sealed class LogLayout
 
     private static bool IsMbap(byte[] bytes) => Mbap.LengthOf(bytes) == bytes.Length && !Crc.Checks(bytes);
 
-    /// <summary>How one kind of line is read: its notation, and the numbers at either end that are no bus bytes.</summary>
+    /// <summary>
+    /// How one kind of line is read: its notation, and the numbers at either end that are no bus bytes.
+    /// </summary>
     private sealed record Reading(string Style, int Before, int After)
     {
         public bool IsMbap { get; init; }

@@ -4,7 +4,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Sources.Logs;
 
-/// <summary>One line of a log, taken apart. Whether its runs are bus bytes is for <see cref="LogLayout"/> to say.</summary>
+/// <summary>
+/// One line of a log, taken apart. Whether its runs are bus bytes is for <see cref="LogLayout"/> to say.
+/// </summary>
 internal sealed partial class LogLine
 {
     private const int LongestKind = 80;
@@ -50,7 +52,9 @@ internal sealed partial class LogLine
             : Role.Request;
     }
 
-    /// <summary>What stands before the run, without what varies from line to line. Lines of one kind mean the same.</summary>
+    /// <summary>
+    /// What stands before the run, without what varies from line to line. Lines of one kind mean the same.
+    /// </summary>
     public string KindOf(HexRun run)
     {
         string before = _text[Math.Max(0, run.Start - (4 * LongestKind))..run.Start];

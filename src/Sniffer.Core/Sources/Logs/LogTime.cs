@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 namespace Sniffer.Sources.Logs;
 
 /// <summary>The time that a log line states.</summary>
-/// <param name="Time">In nanoseconds, counted as <paramref name="Clock"/> says; for a time of day, from midnight.</param>
+/// <param name="Time">
+/// In nanoseconds, counted as <paramref name="Clock"/> says; for a time of day, from midnight.
+/// </param>
 /// <param name="Clock">What it counts from.</param>
 /// <param name="Step">The value of its last digit.</param>
 /// <param name="IsTimeOfDay">It starts again at midnight.</param>
@@ -17,7 +19,9 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
         @"(?<h>[012]?[0-9]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])"
         + @"(?:[.,](?<f>[0-9]{3,9})|\.(?<f>[0-9]{1,2})|:(?<f>[0-9]{3,6}))?(?![0-9A-Fa-f]|:[0-9A-Fa-f]{2})";
 
-    /// <summary>Finds the time, and takes it and any date out of the line so that they cannot be read as bytes.</summary>
+    /// <summary>
+    /// Finds the time, and takes it and any date out of the line so that they cannot be read as bytes.
+    /// </summary>
     public static LogTime? Take(ref string line)
     {
         Match date = Date().Match(line);

@@ -4,7 +4,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Sources.Packets;
 
-/// <summary>One TCP connection or pair of UDP ports. Its bytes show whether it is Modbus, and which side is the server.</summary>
+/// <summary>
+/// One TCP connection or pair of UDP ports. Its bytes show whether it is Modbus, and which side is the server.
+/// </summary>
 internal sealed class Connection
 {
     /// <summary>On another port than Modbus's, a connection is given up on after this many segments.</summary>

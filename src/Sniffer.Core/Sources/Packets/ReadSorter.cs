@@ -2,7 +2,9 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Sources.Packets;
 
-/// <summary>Records of two channels overlap in time. This puts their reads back into the order in which they came.</summary>
+/// <summary>
+/// Records of two channels overlap in time. This puts their reads back into the order in which they came.
+/// </summary>
 internal sealed class ReadSorter(IChunkSink sink)
 {
     /// <summary>The longest frame at 1200 baud, and the framer's patience after it.</summary>

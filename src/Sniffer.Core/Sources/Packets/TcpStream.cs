@@ -45,7 +45,9 @@ internal sealed class TcpStream(Action<byte[], bool> deliver)
         Release(_early.Count > MostEarly ? Earliest().Sequence : _next.Value);
     }
 
-    /// <summary>The other side has everything before this number, so what the capture lacks of it will not come again.</summary>
+    /// <summary>
+    /// The other side has everything before this number, so what the capture lacks of it will not come again.
+    /// </summary>
     public void Acknowledge(uint number)
     {
         if (_early.Count > 0)

@@ -173,7 +173,9 @@ internal sealed class Detector
         return verdict.Describe();
     }
 
-    /// <summary>Wrong parity lets a frame through now and then, where it happens to leave the receiver in step.</summary>
+    /// <summary>
+    /// Wrong parity lets a frame through now and then, where it happens to leave the receiver in step.
+    /// </summary>
     private static bool ReadsAsMuch(Trial trial, Trial other) =>
         trial.IsClean
         || (!other.IsClean && trial.FrameBytes * 2L * other.Bytes >= other.FrameBytes * (long)trial.Bytes);

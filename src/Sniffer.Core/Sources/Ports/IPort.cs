@@ -14,7 +14,9 @@ internal interface IPort : IDisposable
     /// <summary>False for a pseudo-terminal, which has no parity to set.</summary>
     bool HasParity => true;
 
-    /// <summary>Returns the bytes read, or 0 after the wait. Throws <see cref="IOException"/> if the line is gone.</summary>
+    /// <summary>
+    /// Returns the bytes read, or 0 after the wait. Throws <see cref="IOException"/> if the line is gone.
+    /// </summary>
     int Read(Span<byte> bytes, Span<LineError> errors);
 
     /// <summary>Throws <see cref="IOException"/> if the adapter cannot do it.</summary>

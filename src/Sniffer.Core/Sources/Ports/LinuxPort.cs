@@ -22,7 +22,9 @@ internal sealed class LinuxPort : IPort
         Rts = 4,
         LowLatency = 1 << 13;
 
-    /// <summary>B1200 to B38400, and B57600 to B921600. Programs that read the old termios see only these codes.</summary>
+    /// <summary>
+    /// B1200 to B38400, and B57600 to B921600. Programs that read the old termios see only these codes.
+    /// </summary>
     private static readonly int[] LowRates = [1200, 1800, 2400, 4800, 9600, 19200, 38400];
     private static readonly int[] HighRates = [57600, 115200, 230400, 460800, 500000, 576000, 921600];
 
@@ -181,7 +183,9 @@ internal sealed class LinuxPort : IPort
         _overrunsAtOpen = _counts?.Overruns ?? 0;
     }
 
-    /// <summary>A mark does not say which error it was. The driver's counters do, where only one kind has moved.</summary>
+    /// <summary>
+    /// A mark does not say which error it was. The driver's counters do, where only one kind has moved.
+    /// </summary>
     private void NameErrors(Span<LineError> errors)
     {
         (Counts? before, _counts) = (_counts, ReadCounts());

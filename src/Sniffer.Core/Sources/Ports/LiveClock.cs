@@ -1,6 +1,8 @@
 namespace Sniffer.Sources.Ports;
 
-/// <summary>The wall clock at the start plus the time since, so that a step of the wall clock disturbs no interval.</summary>
+/// <summary>
+/// The wall clock at the start plus the time since, so that a step of the wall clock disturbs no interval.
+/// </summary>
 internal sealed class LiveClock(TimeProvider time)
 {
     private readonly long _origin = Nanos.FromUtc(time.GetUtcNow().UtcDateTime);

@@ -8,7 +8,9 @@ internal sealed class LiveSource : ISource
     /// <summary>Over a minute of single-byte reads at 19200 baud.</summary>
     private const int QueuedReads = 1 << 17;
 
-    /// <summary>A reader may have stamped a read and not yet queued it, so silence is vouched for only up to this long ago.</summary>
+    /// <summary>
+    /// A reader may have stamped a read and not yet queued it, so silence is vouched for only up to this long ago.
+    /// </summary>
     private const long InFlight = 10 * Nanos.Millisecond;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10);
@@ -21,7 +23,9 @@ internal sealed class LiveSource : ISource
     private long _told,
         _checked;
 
-    /// <summary>The ports are read from here on, so that nothing waits unstamped while maps and files are opened.</summary>
+    /// <summary>
+    /// The ports are read from here on, so that nothing waits unstamped while maps and files are opened.
+    /// </summary>
     public LiveSource(SourceInfo info, PortReader[] readers, Detector? detector, TimeProvider time)
     {
         (Info, _readers, Detector, _clock) = (info, readers, detector, new LiveClock(time));

@@ -41,7 +41,9 @@ internal sealed class Trial(LineSettings settings, long start)
     /// <summary>Those whose last byte shows that the line stayed low after it.</summary>
     public int LowEndings { get; private set; }
 
-    /// <summary>At far too high a rate every low bit outlasts a character, and reads as a line that rests low.</summary>
+    /// <summary>
+    /// At far too high a rate every low bit outlasts a character, and reads as a line that rests low.
+    /// </summary>
     public bool ShowsRest => CollectionsMarshal.AsSpan(_bytes).Count((byte)0) * 5 < Bytes * 4;
 
     /// <summary>One frame may be chance, and so may a few among much garbage.</summary>
