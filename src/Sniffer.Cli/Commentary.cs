@@ -53,13 +53,15 @@ internal sealed class Commentary(Session session) : ITrafficSink
         if (_frames == 0 && _records > 0 && !session.Stopping.IsCancellationRequested)
         {
             Messages.Say(
-                $"{source.Name}: no valid Modbus frame in its {Wording.Count(_bytes, "byte")}. The line settings may have been wrong, or it is no Modbus."
+                $"{source.Name}: no valid Modbus frame in its {Wording.Count(_bytes, "byte")}. The line settings "
+                    + "may have been wrong, or it is no Modbus."
             );
         }
         else if (_assumedBaud)
         {
             Messages.Say(
-                $"{source.Name}: the baud rate is unknown, so times were worked out for {LineSettings.Default.Baud}. Give --baud if it was another."
+                $"{source.Name}: the baud rate is unknown, so times were worked out for "
+                    + $"{LineSettings.Default.Baud}. Give --baud if it was another."
             );
         }
     }
@@ -96,7 +98,8 @@ internal sealed class Commentary(Session session) : ITrafficSink
                 : listens && source.Medium == Medium.Serial ? ", finding its settings"
                 : "";
             Messages.Say(
-                $"{source.Name}: {(listens ? "listening to" : "read as")} {source.Description}{settings}{(listens ? "; Ctrl+C stops" : "")}"
+                $"{source.Name}: {(listens ? "listening to" : "read as")} "
+                    + $"{source.Description}{settings}{(listens ? "; Ctrl+C stops" : "")}"
             );
         }
     }

@@ -25,7 +25,9 @@ internal static class Usage
             .Concat(parsed.UnmatchedTokens);
         string? problem =
             loose.FirstOrDefault(word => word is ['-', _, ..]) is { } option
-                ? $"unknown option \"{option}\".{Nearest(option.Split('=')[0], command.Options.Where(known => !known.Hidden).Select(known => known.Name))}"
+                ? "unknown option "
+                    + $"\"{option}\"."
+                    + $"{Nearest(option.Split('=')[0], command.Options.Where(known => !known.Hidden).Select(known => known.Name))}"
             : command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var word, ..]
                 ? $"unknown command \"{word}\".{Wording.Suggest(word, command.Subcommands.Select(known => known.Name))}"
             : command.Subcommands.Count > 0 && parsed.Errors.Count > 0 && parsed.Errors[0].SymbolResult is CommandResult

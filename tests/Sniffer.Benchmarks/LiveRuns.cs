@@ -105,7 +105,8 @@ internal static class LiveRuns
         Feed(port, bytesPerSecond: 11_520, seconds: 30, sent);
         live.Refresh();
         Console.WriteLine(
-            $"115200 baud with no idle time: {(live.TotalProcessorTime - before).TotalSeconds / 30:P1} of a core, {Megabytes(live.Id, "VmHWM")} MB"
+            $"115200 baud with no idle time: {(live.TotalProcessorTime - before).TotalSeconds / 30:P1} of a "
+                + $"core, {Megabytes(live.Id, "VmHWM")} MB"
         );
         Tmux("kill-server");
     }

@@ -150,7 +150,8 @@ public sealed class WiresharkTests : IDisposable
                 record["values"]
                     .AsArray()
                     .Select(value =>
-                        $"{record["n"]} {Plain(value["value"]?.GetValueKind() == JsonValueKind.String ? $"{value["text"] ?? value["value"]}" : $"{value["value"]}")}"
+                        $"{record["n"]} "
+                        + $"{Plain(value["value"]?.GetValueKind() == JsonValueKind.String ? $"{value["text"] ?? value["value"]}" : $"{value["value"]}")}"
                     )
                     .Order(),
                 theirs.Select(text => $"{record["n"]} {Plain(text)}").Order()

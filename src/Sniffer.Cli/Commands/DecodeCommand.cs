@@ -58,7 +58,8 @@ internal static class DecodeCommand
         if (output.DroppedLines > 0)
         {
             Messages.Say(
-                $"{Wording.Count(output.DroppedLines, "line")} were not printed, because the output was too slow. The recording is whole."
+                $"{Wording.Count(output.DroppedLines, "line")} were not printed, because the output was too "
+                    + "slow. The recording is whole."
             );
         }
 

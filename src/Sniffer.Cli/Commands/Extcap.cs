@@ -69,7 +69,8 @@ internal static class Extcap
             .. PortList
                 .Find()
                 .Select(port =>
-                    $"interface {{value={Plain(IdOf(port))}}}{{display={Plain($"Sniffer: Modbus on {port.Name} {port.Description}".TrimEnd())}}}"
+                    $"interface {{value={Plain(IdOf(port))}}}{{display="
+                    + $"{Plain($"Sniffer: Modbus on {port.Name} {port.Description}".TrimEnd())}}}"
                 ),
             $"interface {{value={AnyInterface}}}{{display=Sniffer: Modbus on another port or a serial server}}",
             $"interface {{value={DemoInterface}}}{{display=Sniffer: demo switchboard}}",
@@ -102,10 +103,12 @@ internal static class Extcap
                 setting
                     .Values.Select(
                         (value, index) =>
-                            $"value {{arg={number}}}{{value={value}}}{{display={value}}}{{default={(index == 0 ? "true" : "false")}}}"
+                            $"value {{arg={number}}}{{value={value}}}{{display={value}}}{{default="
+                            + $"{(index == 0 ? "true" : "false")}}}"
                     )
                     .Prepend(
-                        $"arg {{number={number}}}{{call=--{setting.Call}}}{{display={setting.Display}}}{{type={setting.Type}}}"
+                        $"arg {{number={number}}}{{call=--{setting.Call}}}{{display={setting.Display}}}{{type="
+                            + $"{setting.Type}}}"
                     )
         );
     }

@@ -142,7 +142,8 @@ internal static class MapsCommand
         {
             (DeviceMap map, List<string> problems) = MapCheck.Run(name, request.Numbering);
             string summary =
-                $"{name}: {Wording.Count(map.Points.Count, "point")}, {(problems.Count == 0 ? "no problems" : Wording.Count(problems.Count, "problem"))}";
+                $"{name}: {Wording.Count(map.Points.Count, "point")}, "
+                + $"{(problems.Count == 0 ? "no problems" : Wording.Count(problems.Count, "problem"))}";
             Shell.Print(string.Concat(problems.Append(summary).Select(line => Wording.Printable(line) + "\n")));
             status = problems.Count > 0 ? Program.FoundErrors : status;
         }
@@ -170,7 +171,8 @@ internal static class MapsCommand
                 $"{session.Info.Name}: no answered read or write{(wanted is null ? "" : $" of unit {wanted}")} to draft a map from. {units}".TrimEnd()
             );
         Messages.Say(
-            $"drafted for unit {chosen.Key}. Names, scales and units are yours to fill in.{(heard.Length > 1 && wanted is null ? $" {units} --unit picks one." : "")}"
+            $"drafted for unit {chosen.Key}. Names, scales and units are yours to fill "
+                + $"in.{(heard.Length > 1 && wanted is null ? $" {units} --unit picks one." : "")}"
         );
         Shell.Deliver(
             System.Text.Encoding.UTF8.GetString(Maps.Inference.MapDraft.Write([.. chosen]).Written),

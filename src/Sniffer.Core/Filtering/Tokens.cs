@@ -11,7 +11,8 @@ internal sealed class FilterException(string cause, int position, int length) : 
 
     /// <summary>The filter, and under it a line that points at the mistake.</summary>
     public string Underline(string filter) =>
-        $"  {string.Concat(filter.Select(c => Wording.IsUnsafe(c) ? ' ' : c))}\n  {new string(' ', Position)}{new string('^', Length)}";
+        $"  {string.Concat(filter.Select(c => Wording.IsUnsafe(c) ? ' ' : c))}\n  "
+        + $"{new string(' ', Position)}{new string('^', Length)}";
 }
 
 internal readonly record struct Token(string Text, int Position, int Length, bool IsQuoted = false)

@@ -108,7 +108,8 @@ internal sealed class ValueRows : RecordWriter
     {
         string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time), 10:0.0000} " : "";
         string text =
-            $"{facts.Number, 7} {time}{facts.Unit, 4}  {value.Point.FullTitle} = {value.Describe()}{(isWrite ? " (written)" : "")}";
+            $"{facts.Number, 7} {time}{facts.Unit, 4}  {value.Point.FullTitle} = "
+            + $"{value.Describe()}{(isWrite ? " (written)" : "")}";
         return line.Put(Wording.Printable(text)).Put('\n');
     }
 }

@@ -47,7 +47,8 @@ internal sealed class Addressing(Numbering? numbering, IReadOnlyDictionary<Table
                 .Error(
                     Column.Address,
                     "may be 40001-style numbering or the address on the wire. "
-                        + "Say which with --numbering modicon or --numbering wire, or with numbering = \"modicon\" in a TOML file beside it"
+                        + "Say which with --numbering modicon or --numbering wire, or with numbering = "
+                        + "\"modicon\" in a TOML file beside it"
                 );
         }
     }

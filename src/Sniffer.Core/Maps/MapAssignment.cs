@@ -8,7 +8,8 @@ internal static class MapAssignment
         if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [var units, { Length: > 0 } name])
         {
             throw new InputException(
-                $"--map {text}: name the unit and its map, as in --map 1={(text is [_, ..] && !text.Contains('=') ? text : "meter.csv")}."
+                $"--map {text}: name the unit and its map, as in --map "
+                    + $"1={(text is [_, ..] && !text.Contains('=') ? text : "meter.csv")}."
             );
         }
 

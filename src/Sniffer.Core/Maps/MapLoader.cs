@@ -61,7 +61,8 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
             path = File.Exists(path + ".csv")
                 ? path + ".csv"
                 : throw new InputException(
-                    $"no built-in map and no file is called \"{nameOrPath}\".{Wording.Suggest(nameOrPath, BuiltInMaps.Names)}"
+                    "no built-in map and no file is called "
+                        + $"\"{nameOrPath}\".{Wording.Suggest(nameOrPath, BuiltInMaps.Names)}"
                 );
         }
 

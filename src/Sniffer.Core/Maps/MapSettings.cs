@@ -61,7 +61,8 @@ internal sealed class MapSettings
             toml["numbering"] is { } numbering
                     ? Addressing.ParseNumbering(numbering.Text)
                         ?? throw numbering.Place.Error(
-                            $"unknown numbering \"{numbering.Text}\".{Wording.Suggest(numbering.Text, Addressing.NumberingNames)}"
+                            "unknown numbering "
+                                + $"\"{numbering.Text}\".{Wording.Suggest(numbering.Text, Addressing.NumberingNames)}"
                         )
                 : toml["address_base"] is null ? declared
                 : null,

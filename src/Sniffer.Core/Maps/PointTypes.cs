@@ -57,7 +57,8 @@ internal sealed class PointTypes(MapSettings settings)
         )
         {
             throw row.Place.Error(
-                $"mask 0x{point.Mask:X} does not fit {(point.Table.HoldsBits() ? "a coil or discrete input" : $"type {type}")}."
+                $"mask 0x{point.Mask:X} does not fit "
+                    + $"{(point.Table.HoldsBits() ? "a coil or discrete input" : $"type {type}")}."
             );
         }
 

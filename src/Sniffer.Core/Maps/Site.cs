@@ -114,10 +114,12 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
         {
             [var only] => only.Index,
             [] => throw label.Place.Error(
-                $"{map.Name} has no point \"{key}\".{Wording.Suggest(key, map.Points.Select(point => point.Name).Distinct())}"
+                $"{map.Name} has no point "
+                    + $"\"{key}\".{Wording.Suggest(key, map.Points.Select(point => point.Name).Distinct())}"
             ),
             _ => throw label.Place.Error(
-                $"{found.Length} points of {map.Name} are called \"{key}\". Add the group, as in \"{found[0].Point.FullTitle}\"."
+                $"{found.Length} points of {map.Name} are called \"{key}\". Add the group, as in "
+                    + $"\"{found[0].Point.FullTitle}\"."
             ),
         };
     }

@@ -135,7 +135,8 @@ internal sealed class UnitMaps : ITrafficSink
             Inferred?.Invoke(
                 entry.Mapped is not { } now
                     ? $"unit {key}: its traffic no longer fits {before}; map dropped"
-                    : $"unit {key}: map {now.Map.Name} inferred from {(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}"
+                    : $"unit {key}: map {now.Map.Name} inferred from "
+                        + $"{(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}"
             );
         }
 

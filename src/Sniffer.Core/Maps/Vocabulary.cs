@@ -65,10 +65,13 @@ internal static class Vocabulary
 
     // The first word of each line is ours; earlier synonyms win over later ones when a file has several.
     private static readonly Dictionary<string, (string Word, int Rank)> Columns = Synonyms(
-        "table registertype regtype objecttype modbustable area registerart tabelle functioncode function fc funktionscode",
-        "address wireaddress registeraddress modbusaddress startaddress startregister register addr adresse reg registerno "
+        "table registertype regtype objecttype modbustable area registerart tabelle functioncode function fc "
+            + "funktionscode",
+        "address wireaddress registeraddress modbusaddress startaddress startregister register addr adresse reg "
+            + "registerno "
             + "registernumber addressdec addressdecimal registerdec addresshex registerhex hexaddress registeradresse",
-        "name pointname registername parametername tagname signalname tag parameter signal variable point label bezeichnung "
+        "name pointname registername parametername tagname signalname tag parameter signal variable point label "
+            + "bezeichnung "
             + "description beschreibung",
         "group module block category section gruppe modul",
         "type datatype dataformat format valuetype datentyp typ",
@@ -96,14 +99,16 @@ internal static class Vocabulary
     private static readonly Dictionary<string, (string Word, int Rank)> Types = Synonyms(
         "u8 uint8 byte usint uchar unsignedchar int8u unsigned8",
         "i8 int8 s8 sint sint8 signed8",
-        "u16 uint16 uint word ushort unsigned unsignedint unsignedinteger unsignedshort int16u unsigned16 16bitunsigned "
+        "u16 uint16 uint word ushort unsigned unsignedint unsignedinteger unsignedshort int16u unsigned16 "
+            + "16bitunsigned "
             + "unsigned16bit bitmap bitmap16 bitfield bitfield16 enum enum16 uword",
         "i16 int16 s16 int integer short signed signedint signedinteger sint16 int16s signed16 16bitsigned signed16bit",
         "u24 uint24",
         "i24 int24",
         "u48 uint48",
         "i48 int48",
-        "u32 uint32 udint dword ulong unsignedlong int32u unsigned32 32bitunsigned unsigned32bit bitmap32 bitfield32 acc32",
+        "u32 uint32 udint dword ulong unsignedlong int32u unsigned32 32bitunsigned unsigned32bit bitmap32 "
+            + "bitfield32 acc32",
         "i32 int32 s32 dint long signedlong sint32 int32s signed32 32bitsigned signed32bit",
         "u64 uint64 ulint lword qword int64u unsigned64 acc64",
         "i64 int64 s64 lint longlong sint64 signed64",
@@ -124,7 +129,8 @@ internal static class Vocabulary
     private static readonly Dictionary<string, (string Word, int Rank)> TableWords = Synonyms(
         "coil coils 1 01 0x 0xxxx fc1 fc01 5 05 fc5 fc05 15 do co discreteoutput coilstatus 0x01",
         "discrete discretes discreteinput discreteinputs 2 02 1x 1xxxx fc2 fc02 di inputstatus 0x02",
-        "holding holdings holdingregister holdingregisters holdingreg hr 3 03 4x 4xxxx fc3 fc03 6 06 fc6 fc06 16 fc16 0x03 03h",
+        "holding holdings holdingregister holdingregisters holdingreg hr 3 03 4x 4xxxx fc3 fc03 6 06 fc6 fc06 16 "
+            + "fc16 0x03 03h",
         "input inputs inputregister inputregisters inputreg ir 4 04 3x 3xxxx fc4 fc04 0x04 04h",
         "function7",
         "function11",

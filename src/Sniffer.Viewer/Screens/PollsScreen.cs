@@ -49,7 +49,8 @@ internal sealed class PollsScreen(Func<Report> latest, Action<Filter> showTraffi
         {
             showTraffic(
                 new Filter(
-                    $"unit == {poll.Unit.Unit} && function == {poll.Function}{(poll.Range is { } range ? $" && address == {range.Address}" : "")}"
+                    $"unit == {poll.Unit.Unit} && function == "
+                        + $"{poll.Function}{(poll.Range is { } range ? $" && address == {range.Address}" : "")}"
                 )
             );
             return true;

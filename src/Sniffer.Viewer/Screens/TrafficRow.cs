@@ -119,8 +119,10 @@ internal sealed class TrafficRow(Capture capture)
                 };
 
     private string Columns(int width, params string[] cells) =>
-        $"{cells[0]} {cells[1].PadLeft(NumberWidth)} {(TimeWidth == 0 ? "" : cells[2].PadLeft(TimeWidth) + " ")}{cells[3], 4} "
-        + $"{(width >= 110 ? Line.Fit(cells[4], 19) : Line.Fit(cells[4] == "function" ? "fn" : cells[4], 5))} {cells[5], -11} {cells[6], 5} ";
+        $"{cells[0]} {cells[1].PadLeft(NumberWidth)} "
+        + $"{(TimeWidth == 0 ? "" : cells[2].PadLeft(TimeWidth) + " ")}{cells[3], 4} "
+        + $"{(width >= 110 ? Line.Fit(cells[4], 19) : Line.Fit(cells[4] == "function" ? "fn" : cells[4], 5))} "
+        + $"{cells[5], -11} {cells[6], 5} ";
 
     private string TimeOf(long time, long before) =>
         TimeStyle switch

@@ -20,7 +20,8 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
     public override string Keys =>
         _inDetail
             ? "Tab list  ←→ fold  / filter"
-            : $"/ filter  {(capture.Source.IsLive ? IsFollowing ? "Space pause  " : "Space follow  " : "")}Tab detail  e error  f {(Rows.Pairs ? "frames" : "pairs")}  g go to  t time";
+            : $"/ filter  {(capture.Source.IsLive ? IsFollowing ? "Space pause  " : "Space follow  " : "")}Tab "
+                + $"detail  e error  f {(Rows.Pairs ? "frames" : "pairs")}  g go to  t time";
 
     public Rows Rows { get; private set; } = new(capture.History, capture.Context, true, filter);
 
@@ -212,7 +213,8 @@ internal sealed class TrafficScreen(Capture capture, Dialogue dialogue, Filter? 
         dialogue.Tell(
             !capture.Source.IsTimed
                 ? "This source has no timing."
-                : $"Time: {_row.TimeStyle.ToString().ToLowerInvariant()}{(capture.Source.HasDates ? "" : " (this source has no date or time of day)")}"
+                : $"Time: {_row.TimeStyle.ToString().ToLowerInvariant()}"
+                    + $"{(capture.Source.HasDates ? "" : " (this source has no date or time of day)")}"
         );
     }
 

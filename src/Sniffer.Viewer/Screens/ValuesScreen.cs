@@ -195,6 +195,7 @@ internal sealed class ValuesScreen(Capture capture, Dialogue dialogue, Action<lo
         public string Value(string text) => Line.Fit(text, _value).TrimEnd().PadLeft(_value) + " ";
 
         public string Right(string age, string min, string max) =>
-            $"{age, 5} {Line.Fit(min, _bound).TrimEnd().PadLeft(_bound)} {Line.Fit(max, _bound).TrimEnd().PadLeft(_bound)} ";
+            $"{age, 5} {Line.Fit(min, _bound).TrimEnd().PadLeft(_bound)} "
+            + $"{Line.Fit(max, _bound).TrimEnd().PadLeft(_bound)} ";
     }
 }

@@ -58,7 +58,8 @@ internal static class Evaluation
         List<Finding> findings = audit.Findings();
         Scenario[] visible = [.. scenarios.Where(scenario => CanShow(adapter, scenario.Code))];
         string run =
-            $"seed {seed}, {adapter}, {string.Join('+', scenarios.Select(scenario => scenario.Code))}: {string.Join(' ', findings.Select(finding => $"{finding.Code}/{finding.Unit}"))}";
+            $"seed {seed}, {adapter}, {string.Join('+', scenarios.Select(scenario => scenario.Code))}: "
+            + $"{string.Join(' ', findings.Select(finding => $"{finding.Code}/{finding.Unit}"))}";
         return (
             visible.Length,
             [

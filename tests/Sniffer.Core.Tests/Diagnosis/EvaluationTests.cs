@@ -57,7 +57,8 @@ public class EvaluationTests(ITestOutputHelper output)
         var all = runs.ToArray();
         (int planted, string[] missed) = (all.Sum(run => run.Planted), [.. all.SelectMany(run => run.Missed)]);
         output.WriteLine(
-            $"| {title} | {planted - missed.Length} of {planted} | {all.Count(run => run.Extra.Count > 0)} of {all.Length} |"
+            $"| {title} | {planted - missed.Length} of {planted} | {all.Count(run => run.Extra.Count > 0)} of "
+                + $"{all.Length} |"
         );
         Array.ForEach([.. missed, .. all.SelectMany(run => run.Extra.Take(1))], output.WriteLine);
 

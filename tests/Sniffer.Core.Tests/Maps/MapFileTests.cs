@@ -20,11 +20,13 @@ public sealed class MapFileTests : IDisposable
     [InlineData(1201, Clean)]
     [InlineData(
         1252,
-        "Meter 5\r\n;;\r\nTable;Register;Name;Data type;Factor;Unit\r\n\r\nHolding;100;Flow temperature;INT16;0,1;°C\r\nINPUT;20100;IL1;float;;A\r\n;;;;;"
+        "Meter 5\r\n;;\r\nTable;Register;Name;Data type;Factor;Unit\r\n\r\nHolding;100;Flow "
+            + "temperature;INT16;0,1;°C\r\nINPUT;20100;IL1;float;;A\r\n;;;;;"
     )]
     [InlineData(
         65001,
-        "FC\tAddress\tName\tType\tScale\tUnit\r3\t0x64\t\"Flow temperature\"\tshort\t1/10\t°C\r4\t4E84h\tIL1\tREAL\t-\tA"
+        "FC\tAddress\tName\tType\tScale\tUnit\r3\t0x64\t\"Flow "
+            + "temperature\"\tshort\t1/10\t°C\r4\t4E84h\tIL1\tREAL\t-\tA"
     )]
     public void A_map_as_people_save_it_loads_like_a_clean_one(int codePage, string text)
     {
@@ -94,7 +96,8 @@ public sealed class MapFileTests : IDisposable
         Site site = Site.Load(
             _folder.Write(
                 "site.toml",
-                "baud = 9600\nparity = 'None'\n[units.7]\nname = 'Boiler'\nmap = 'meter.csv'\nlabels = { IL1 = 'Pump' }\n"
+                "baud = 9600\nparity = 'None'\n[units.7]\nname = 'Boiler'\nmap = 'meter.csv'\nlabels = { IL1 = "
+                    + "'Pump' }\n"
             ),
             null
         );

@@ -55,7 +55,8 @@ public class ValueTests
     {
         DeviceMap map = Reads.Map(
             Header + "pair[2]",
-            "records.pair = { size = 2, fields = [{ byte = 0, name = 'a', type = 'u8' }, { byte = 1, name = 'b', type = 'i8' }] }"
+            "records.pair = { size = 2, fields = [{ byte = 0, name = 'a', type = 'u8' }, { byte = 1, name = 'b', "
+                + "type = 'i8' }] }"
         );
 
         Assert.Equal(

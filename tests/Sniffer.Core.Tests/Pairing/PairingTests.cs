@@ -54,7 +54,8 @@ public class PairingTests
     public void A_write_that_comes_again_after_a_timeout_is_a_retry_and_not_its_own_reply()
     {
         Heard heard = Heard.From(
-            $"0.1 {Framed(Ask)}\n0.12 {Framed(Answer)}\n0.2 {Framed(Write)}\n1.2 {Framed(Write)}\n1.22 {Framed(Write)}\n"
+            $"0.1 {Framed(Ask)}\n0.12 {Framed(Answer)}\n0.2 {Framed(Write)}\n1.2 {Framed(Write)}\n1.22 "
+                + $"{Framed(Write)}\n"
         );
 
         Assert.Equal(

@@ -89,7 +89,8 @@ public class PortTests
                 .MemberReferences.Select(metadata.GetMemberReference)
                 .Where(member => member.Parent.Kind == HandleKind.TypeReference)
                 .Select(member =>
-                    $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}"
+                    $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}."
+                    + $"{metadata.GetString(member.Name)}"
                 ),
         ];
         string[] native =

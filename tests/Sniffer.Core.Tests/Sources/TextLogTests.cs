@@ -70,10 +70,12 @@ public class TextLogTests
 
     [Theory]
     [InlineData(
-        "00000000: 0103 0000 000a c5cd 0183 02c0 f101 0300  ................\n00000010: 0000 0184 0a01 0302 002a 399b            .........*9.\n"
+        "00000000: 0103 0000 000a c5cd 0183 02c0 f101 0300  ................\n00000010: 0000 0184 0a01 0302 002a "
+            + "399b            .........*9.\n"
     )]
     [InlineData(
-        "00000000  01 03 00 00 00 0a c5 cd  01 83 02 c0 f1 01 03 00  |................|\n00000010  00 00 01 84 0a 01 03 02  00 2a 39 9b              |.........*9.|\n0000001c\n"
+        "00000000  01 03 00 00 00 0a c5 cd  01 83 02 c0 f1 01 03 00  |................|\n00000010  00 00 01 84 "
+            + "0a 01 03 02  00 2a 39 9b              |.........*9.|\n0000001c\n"
     )]
     public void A_hex_dump_gives_its_bytes_without_offsets_or_text(string dump) =>
         Assert.Equal(Frames, Heard.From(dump).Records.Select(record => Hex(record.Bytes)));

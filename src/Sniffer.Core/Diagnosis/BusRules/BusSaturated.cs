@@ -31,10 +31,12 @@ internal sealed class BusSaturated : IRule
             )
             {
                 Message =
-                    $"The bus is idle {Wording.Percent(Math.Max(0, 1 - occupied))} of the time: bytes fill {Wording.Percent(load)}, "
+                    $"The bus is idle {Wording.Percent(Math.Max(0, 1 - occupied))} of the time: bytes fill "
+                    + $"{Wording.Percent(load)}, "
                     + "and the silence that frames need most of the rest.",
                 Advice =
-                    "A retry or a command has to push polls aside. Poll less often, merge reads, or raise the baud rate.",
+                    "A retry or a command has to push polls aside. Poll less often, merge reads, or raise the "
+                    + "baud rate.",
             };
         }
     }

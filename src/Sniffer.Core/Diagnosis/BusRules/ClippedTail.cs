@@ -24,8 +24,10 @@ internal sealed class ClippedTail : IRule
             Unit = unit,
             Message =
                 $"{(unit is null ? "The master" : $"Unit {unit}")}: the last byte is lost or wrong in "
-                + $"{Wording.Percent(harm.Tails.Count / (double)(intact + harm.Count))} of its frames, and the rest is intact.",
+                + $"{Wording.Percent(harm.Tails.Count / (double)(intact + harm.Count))} of its frames, and the "
+                + "rest is intact.",
             Advice =
-                "It likely switches its driver off too early. Raise its RTS or transmit-enable hold time, or update its firmware.",
+                "It likely switches its driver off too early. Raise its RTS or transmit-enable hold time, or "
+                + "update its firmware.",
         };
 }

@@ -32,9 +32,11 @@ internal sealed class Corruption : IRule
             {
                 Unit = sender.Unit,
                 Message =
-                    $"Unit {sender.Unit}: {Wording.Percent(sender.Damage.Count / (double)sender.Frames)} of its replies are damaged, {compared}.",
+                    $"Unit {sender.Unit}: {Wording.Percent(sender.Damage.Count / (double)sender.Frames)} of its "
+                    + $"replies are damaged, {compared}.",
                 Advice =
-                    "Check its stub and terminals. If they are sound, its driver or its baud clock is the likely cause.",
+                    "Check its stub and terminals. If they are sound, its driver or its baud clock is the likely "
+                    + "cause.",
             };
         }
 
@@ -52,15 +54,18 @@ internal sealed class Corruption : IRule
             [
                 damaged.Count == 0
                     ? ""
-                    : $"{Wording.Count(damaged.Count, "damaged frame")} from {(senders.Length > 2 ? $"{senders.Length} senders" : Wording.List(senders, "and"))}",
+                    : $"{Wording.Count(damaged.Count, "damaged frame")} from "
+                        + $"{(senders.Length > 2 ? $"{senders.Length} senders" : Wording.List(senders, "and"))}",
                 bursts.Count == 0 ? "" : Wording.Count(bursts.Count, "burst of noise", "bursts of noise"),
             ];
             yield return new("corruption", Finding.Grade(all.Count, audit.Bus.Records, Serious), all, audit.Bus.Records)
             {
                 Message =
-                    $"{Wording.List(parts.Where(part => part.Length > 0), "and")}: {Wording.Percent(all.Count / (double)audit.Bus.Records)} of all records.",
+                    $"{Wording.List(parts.Where(part => part.Length > 0), "and")}: "
+                    + $"{Wording.Percent(all.Count / (double)audit.Bus.Records)} of all records.",
                 Advice =
-                    "Likely interference or reflections. Check for a terminator at each end and nowhere else, the shield's "
+                    "Likely interference or reflections. Check for a terminator at each end and nowhere else, "
+                    + "the shield's "
                     + "earthing, the common wire, and the distance from power cables.",
             };
         }

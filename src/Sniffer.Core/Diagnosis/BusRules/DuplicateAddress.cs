@@ -32,9 +32,11 @@ internal sealed class DuplicateAddress : IRule
             {
                 Unit = unit,
                 Message =
-                    $"Unit {unit}: {Wording.List(signs.Where(sign => sign.Length > 0), "and")}; two devices likely share the address.",
+                    $"Unit {unit}: {Wording.List(signs.Where(sign => sign.Length > 0), "and")}; two devices "
+                    + "likely share the address.",
                 Advice =
-                    $"Disconnect the device that you know as unit {unit.Unit}. If replies go on, find the other and give it its own address.",
+                    $"Disconnect the device that you know as unit {unit.Unit}. If replies go on, find the other "
+                    + "and give it its own address.",
             };
         }
     }

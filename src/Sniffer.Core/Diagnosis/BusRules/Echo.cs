@@ -24,9 +24,11 @@ internal sealed class Echo : IRule, ITrafficSink
             yield return new("echo", Severity.Warning, _echoes, audit.Master.Requests)
             {
                 Message =
-                    $"{Wording.Percent(Math.Min(1, _echoes.Count / (double)audit.Master.Requests))} of the requests are repeated at once.",
+                    $"{Wording.Percent(Math.Min(1, _echoes.Count / (double)audit.Master.Requests))} of the "
+                    + "requests are repeated at once.",
                 Advice =
-                    "An adapter, converter or repeater likely echoes what the master sends. Switch its echo off, or have the master discard it.",
+                    "An adapter, converter or repeater likely echoes what the master sends. Switch its echo off, "
+                    + "or have the master discard it.",
             };
         }
     }

@@ -22,7 +22,8 @@ internal sealed class ForeignTraffic : IRule
             yield return new("foreign-traffic", Severity.Info, audit.Damage.Bursts, audit.Bus.Records)
             {
                 Message =
-                    $"{Wording.Count(audit.Damage.Bursts.Count, "run")} of bytes are no Modbus, and {runs.Count} of them start with "
+                    $"{Wording.Count(audit.Damage.Bursts.Count, "run")} of bytes are no Modbus, and {runs.Count} "
+                    + "of them start with "
                     + $"{opening >> 8:X2} {opening & 0xFF:X2}: another protocol likely shares the wire.",
                 Advice =
                     "If that is not by design, find the device that sends it. The bytes are kept as noise records.",

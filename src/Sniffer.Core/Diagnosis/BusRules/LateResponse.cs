@@ -33,7 +33,8 @@ internal sealed class LateResponse : IRule, ITrafficSink
             {
                 Unit = unit,
                 Message =
-                    $"Unit {unit}: {Wording.Count(figures.Late.Count, "reply", "replies")} came when the master had moved on{times}.",
+                    $"Unit {unit}: {Wording.Count(figures.Late.Count, "reply", "replies")} came when the master "
+                    + $"had moved on{times}.",
                 Advice = "Lengthen the master's timeout for this unit, or ask it for less at a time.",
             };
         }

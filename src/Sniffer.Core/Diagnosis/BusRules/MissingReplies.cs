@@ -52,7 +52,8 @@ internal sealed class MissingReplies : IRule
             Unit = unit,
             Message = $"Unit {unit} answered none of {Wording.Count(figures.Requests, "request")}.",
             Advice =
-                "Check its power, its address, its baud rate and parity, and that A and B are not swapped at its terminals.",
+                "Check its power, its address, its baud rate and parity, and that A and B are not swapped at its "
+                + "terminals.",
         };
 
     private static Finding Many(List<Finding> silent) =>
@@ -64,9 +65,12 @@ internal sealed class MissingReplies : IRule
         )
         {
             Message =
-                $"{silent.Count} units never answer: {string.Join(", ", silent.Take(16).Select(finding => finding.Unit))}{(silent.Count > 16 ? " and more" : "")}.",
+                $"{silent.Count} units never answer: "
+                + $"{string.Join(", ", silent.Take(16).Select(finding => finding.Unit))}"
+                + $"{(silent.Count > 16 ? " and more" : "")}.",
             Advice =
-                "The master may be scanning for devices. If they should be there, look for a break in the cable before the first of them.",
+                "The master may be scanning for devices. If they should be there, look for a break in the cable "
+                + "before the first of them.",
         };
 
     private static Finding Intermittent(Audit audit, UnitKey unit, Tally missed, UnitStatistics figures)

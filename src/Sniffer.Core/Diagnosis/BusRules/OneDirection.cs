@@ -45,7 +45,9 @@ internal sealed class OneDirection : IRule, ITrafficSink
             {
                 Unit = asked is [var only] ? only : null,
                 Message =
-                    $"{Wording.Count(_requests.Count, "request")} to {(asked.Length == 1 ? $"unit {asked[0]}" : $"{asked.Length} units")} were heard, and no replies.",
+                    $"{Wording.Count(_requests.Count, "request")} to "
+                    + $"{(asked.Length == 1 ? $"unit {asked[0]}" : $"{asked.Length} units")} were heard, and no "
+                    + "replies.",
                 Advice =
                     "On a four-wire bus, tap the other pair with a second adapter. Otherwise the devices are likely "
                     + "off or cut off: check their power, addresses and the wiring from the master.",
@@ -57,7 +59,8 @@ internal sealed class OneDirection : IRule, ITrafficSink
             {
                 Message = $"{Wording.Count(_replies.Count, "reply", "replies")} were heard, and no requests.",
                 Advice =
-                    "The tap is likely on the devices' pair of a four-wire bus. Tap the master's pair too, with a second adapter.",
+                    "The tap is likely on the devices' pair of a four-wire bus. Tap the master's pair too, with "
+                    + "a second adapter.",
             };
         }
     }

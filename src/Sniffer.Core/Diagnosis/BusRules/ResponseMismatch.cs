@@ -34,7 +34,8 @@ internal sealed class ResponseMismatch : IRule, ITrafficSink
                     $"Unit {unit.Key}: {Wording.Count(all.Count, "reply does", "replies do")} not fit the request "
                     + $"({Wording.List(unit.Select(entry => Describe(entry.Key.Kind)), "and")}).",
                 Advice =
-                    "This is likely the firmware of the device, or of a gateway before it. Send the maker these records.",
+                    "This is likely the firmware of the device, or of a gateway before it. Send the maker these "
+                    + "records.",
             };
         }
     }

@@ -80,9 +80,11 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
             yield return new("second-master", Severity.Error, evidence, audit.Master.Requests)
             {
                 Message =
-                    $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there is likely a second master.",
+                    $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there "
+                    + "is likely a second master.",
                 Advice =
-                    "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master and see what still polls.",
+                    "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master "
+                    + "and see what still polls.",
             };
         }
     }

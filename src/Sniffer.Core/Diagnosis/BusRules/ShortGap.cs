@@ -61,10 +61,13 @@ internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
                 {
                     Unit = isMaster ? null : unit,
                     Message =
-                        $"{(isMaster ? "The master" : $"Unit {unit}")} leaves under {(isShort ? "3.5 characters" : "the advised 1.75 ms")} of silence "
-                        + $"before {evidence.Count} of {Wording.Count(gaps.Frames, "frame")}, down to {gaps.Shortest:0.0} characters.",
+                        $"{(isMaster ? "The master" : $"Unit {unit}")} leaves under "
+                        + $"{(isShort ? "3.5 characters" : "the advised 1.75 ms")} of silence "
+                        + $"before {evidence.Count} of {Wording.Count(gaps.Frames, "frame")}, down to "
+                        + $"{gaps.Shortest:0.0} characters.",
                     Advice =
-                        $"Strict receivers drop such frames. Raise {(isMaster ? "the master's delay between frames" : "its response delay")}.",
+                        "Strict receivers drop such frames. Raise "
+                        + $"{(isMaster ? "the master's delay between frames" : "its response delay")}.",
                 };
             }
         }
@@ -79,7 +82,8 @@ internal sealed class ShortGap(SourceInfo source) : IRule, ITrafficSink
                     : source.Medium != Medium.Serial ? "the times are those of a log or a network, not of the wire."
                     : _frames == 0 ? "no two intact RTU frames follow each other directly."
                     : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
-                    : $"times are good to about {Nanos.Describe(audit.Bus.Resolution)}, and 3.5 characters last {Nanos.Describe(audit.Bus.CharacterTime * 7 / 2)}."
+                    : $"times are good to about {Nanos.Describe(audit.Bus.Resolution)}, and 3.5 characters last "
+                        + $"{Nanos.Describe(audit.Bus.CharacterTime * 7 / 2)}."
                 );
 
     private sealed class Gaps

@@ -16,10 +16,12 @@ internal sealed class TurnaroundGlitch : IRule
             )
             {
                 Message =
-                    $"Stray bytes stand between frames {Wording.Count(strays.Count, "time")}, in {Wording.Count(audit.Bus.Frames, "frame")}: "
+                    $"Stray bytes stand between frames {Wording.Count(strays.Count, "time")}, in "
+                    + $"{Wording.Count(audit.Bus.Frames, "frame")}: "
                     + "the line likely floats when nobody drives it.",
                 Advice =
-                    "Fit bias resistors, or switch them on, at one place on the bus. At rest it should show over 200 mV between B and A.",
+                    "Fit bias resistors, or switch them on, at one place on the bus. At rest it should show over "
+                    + "200 mV between B and A.",
             };
         }
     }

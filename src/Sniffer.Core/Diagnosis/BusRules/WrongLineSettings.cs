@@ -46,7 +46,8 @@ internal sealed class WrongLineSettings : IRule, ITrafficSink
         {
             Message = neverSettled
                 ? "Bytes were heard, but none of the line settings that were tried gave valid frames."
-                : $"{Wording.Count(bus.Bytes, "byte")}{settings} hold {Wording.Count(bus.Frames, "valid frame")}{errors}: the line is likely misread.",
+                : $"{Wording.Count(bus.Bytes, "byte")}{settings} hold "
+                    + $"{Wording.Count(bus.Frames, "valid frame")}{errors}: the line is likely misread.",
             Advice = "Run \"sniffer detect\" on the port to find baud rate and parity. If none fits, swap A and B.",
         };
     }

@@ -43,9 +43,11 @@ internal sealed class CommandNotReset(UnitMaps maps) : IRule, ITrafficSink
             {
                 Unit = unit.Key,
                 Message =
-                    $"Unit {unit.Key}: {Wording.List(unit.Value.Names, "and")} was set again {Wording.Count(unit.Value.Repeats.Count, "time")} without having been cleared.",
+                    $"Unit {unit.Key}: {Wording.List(unit.Value.Names, "and")} was set again "
+                    + $"{Wording.Count(unit.Value.Repeats.Count, "time")} without having been cleared.",
                 Advice =
-                    "The device acts on the change from 0 to 1 only, so these commands likely did nothing. Have the master write 0 after each.",
+                    "The device acts on the change from 0 to 1 only, so these commands likely did nothing. Have "
+                    + "the master write 0 after each.",
             });
 
     private void Follow(MappedUnit mapped, Commands commands, Frame frame, bool sets)

@@ -60,7 +60,8 @@ internal sealed class ControlCommand(UnitMaps maps) : IRule, ITrafficSink
                 Unit = unit,
                 Message =
                     $"{(unit.Unit == Limits.Broadcast && unit.Server is null ? "All units" : $"Unit {unit}")} got "
-                    + $"{Wording.Count(commands.Tally.Count, "command")}: {string.Join("; ", listed)}{(commands.Tally.Count > Listed ? "; and more" : "")}.",
+                    + $"{Wording.Count(commands.Tally.Count, "command")}: "
+                    + $"{string.Join("; ", listed)}{(commands.Tally.Count > Listed ? "; and more" : "")}.",
                 Advice = "Check that these were meant. The master's profile lists every write.",
             };
         }

@@ -40,7 +40,8 @@ internal sealed class IgnoredException : IRule
                 {
                     Unit = unit.Key,
                     Message =
-                        $"Unit {unit.Key} refused {worst.Key} {Wording.Count(worst.Refused.Count, "time")} with exception {worst.Exception} "
+                        $"Unit {unit.Key} refused {worst.Key} {Wording.Count(worst.Refused.Count, "time")} with "
+                        + $"exception {worst.Exception} "
                         + $"({Codes.Exception(worst.Exception)}){more}, and the master keeps asking.",
                     Advice = "Correct or remove the poll. Whatever shows this value may be showing a stale one.",
                 };

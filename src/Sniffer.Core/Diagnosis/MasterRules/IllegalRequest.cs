@@ -16,7 +16,8 @@ internal sealed class IllegalRequest : IRule, ITrafficSink
             Breaches breaches = _breaches[(UnitKey.Of(frame), breach)];
             breaches.Tally.Add(frame);
             breaches.Example ??=
-                $"function {frame.Facts.Function}{(frame.Range is { } range ? $", address {range.Address}, quantity {range.Count}" : "")}";
+                $"function {frame.Facts.Function}"
+                + $"{(frame.Range is { } range ? $", address {range.Address}, quantity {range.Count}" : "")}";
             breaches.IsSure |= !frame.Facts.RoleIsInferred || frame.Message.IsWellFormed;
         }
     }
@@ -37,7 +38,8 @@ internal sealed class IllegalRequest : IRule, ITrafficSink
                     $"{Wording.Count(all.Count, "request")} to unit {unit.Key} {(all.Count == 1 ? "has" : "have")} "
                     + $"{Wording.List(unit.Select(entry => $"{entry.Key.Breach} ({entry.Value.Example})"), "or")}.",
                 Advice =
-                    "Correct it in the master's configuration. A read takes 1 to 125 registers or 2000 bits, a write 123 or 1968.",
+                    "Correct it in the master's configuration. A read takes 1 to 125 registers or 2000 bits, a "
+                    + "write 123 or 1968.",
             };
         }
 

@@ -22,7 +22,8 @@ internal sealed class LongResponse : IRule
                 {
                     Unit = unit.Key,
                     Message =
-                        $"Unit {unit.Key}: {longest.Key} gets a reply of {longest.ReplyLength} bytes; its manual advises about {advised}.",
+                        $"Unit {unit.Key}: {longest.Key} gets a reply of {longest.ReplyLength} bytes; its manual "
+                        + $"advises about {advised}.",
                     Advice =
                         $"If this unit's replies get damaged, read at most {(advised - 5) / 2} registers at a time.",
                 };

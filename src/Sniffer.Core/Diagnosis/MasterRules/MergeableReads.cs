@@ -56,7 +56,8 @@ internal sealed class MergeableReads : IRule
             {
                 Unit = unit.Key,
                 Message =
-                    $"Unit {unit.Key}: {polls.Length} reads could be {unit.Count()} ({string.Join(", ", unit.Take(4).Select(merge => merge.Merged))}){saved}.",
+                    $"Unit {unit.Key}: {polls.Length} reads could be {unit.Count()} "
+                    + $"({string.Join(", ", unit.Take(4).Select(merge => merge.Merged))}){saved}.",
                 Advice = "Let the master read neighbouring addresses as one block.",
             };
         }

@@ -77,7 +77,8 @@ internal sealed record Misfit(string Code, string Detail)
             : cut.Count > 0
                 ? new(
                     "split-value",
-                    $"which cuts through {Wording.List(cut.Select(point => $"{point.FullTitle} at {point.Range}"), "and")}"
+                    "which cuts through "
+                        + $"{Wording.List(cut.Select(point => $"{point.FullTitle} at {point.Range}"), "and")}"
                 )
             : writes ? ReadOnly(map, range)
             : null;
@@ -106,7 +107,8 @@ internal sealed record Misfit(string Code, string Detail)
                 ? new("write-to-read-only", $"but {name} is in the {other.Name()} table, which cannot be written")
                 : new(
                     "wrong-table",
-                    $"but {name} is in the {other.Name()} table, which function {Function.Standard.First(function => function.Table == other).Code} reads"
+                    $"but {name} is in the {other.Name()} table, which function "
+                        + $"{Function.Standard.First(function => function.Table == other).Code} reads"
                 );
         }
 

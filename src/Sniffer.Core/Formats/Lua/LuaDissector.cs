@@ -11,7 +11,8 @@ internal static class LuaDissector
     public static string Write(IReadOnlyList<(int Unit, DeviceMap Map)> units)
     {
         var lua = new StringBuilder(
-            "-- Named Modbus values for Wireshark, made by \"sniffer wireshark lua\". Make it again when a map changes.\n"
+            "-- Named Modbus values for Wireshark, made by \"sniffer wireshark lua\". Make it again when a map "
+                + "changes.\n"
         );
         DeviceMap[] maps = [.. units.Select(unit => unit.Map).Distinct()];
         HashSet<string> filterNames = [];
@@ -106,13 +107,15 @@ internal static class LuaDissector
                         ? $"selector_table = {Quote(table.Name())}, selector_cell = {cell}, "
                         : ""
                 )
-                + $"layouts = {{ {string.Join(", ", layouts.Variants.Select(layout => $"{{ name = {Quote(layout.Name)}, length = {layout.Length}, code = {layout.Code ?? -1} }}"))} }}, ";
+                + $"layouts = {{ "
+                + $"{string.Join(", ", layouts.Variants.Select(layout => $"{{ name = {Quote(layout.Name)}, length = {layout.Length}, code = {layout.Code ?? -1} }}"))} }}, ";
 
     private static string Describe(Point point)
     {
         string?[] fields =
         [
-            $"name = {Quote(point.FullTitle)}, tab = {Quote(point.Table.Name())}, first = {point.First}, cells = {point.Cells}",
+            $"name = {Quote(point.FullTitle)}, tab = {Quote(point.Table.Name())}, first = {point.First}, cells = "
+                + $"{point.Cells}",
             $"kind = {Quote(point.Kind.ToString().ToLowerInvariant())}",
             point.Order == ByteOrder.Abcd
                 ? null
@@ -130,10 +133,12 @@ internal static class LuaDissector
                 : $"absent = {{ {string.Join(", ", point.NotAvailable.Select(raw => $"[\"{raw:x16}\"] = true"))} }}",
             point.Labels is null
                 ? null
-                : $"labels = {{ {string.Join(", ", point.Labels.Select(label => $"[\"{label.Key}\"] = {Quote(label.Value)}"))} }}",
+                : $"labels = {{ "
+                    + $"{string.Join(", ", point.Labels.Select(label => $"[\"{label.Key}\"] = {Quote(label.Value)}"))} }}",
             point.TimeFormat is not { } time
                 ? null
-                : $"parts = {{ {string.Join(", ", time.Parts.Select(part => part is null ? "false" : $"{{ {Describe(part)} }}"))} }}",
+                : $"parts = {{ "
+                    + $"{string.Join(", ", time.Parts.Select(part => part is null ? "false" : $"{{ {Describe(part)} }}"))} }}",
         ];
         return string.Join(", ", fields.OfType<string>());
     }

@@ -23,7 +23,8 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
         {
             Line("");
             Paragraph(
-                $"Compared with {baseline.Context.Source.Name}:{(report.Changes.Count == 0 ? " nothing has changed." : "")}"
+                "Compared with "
+                    + $"{baseline.Context.Source.Name}:{(report.Changes.Count == 0 ? " nothing has changed." : "")}"
             );
             List(report.Changes.Select(change => $"{change}"), ShownChanges, change => Paragraph(change, "  "));
         }
@@ -76,7 +77,8 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
         if (!full && report.Findings.Count > ShownFindings)
         {
             Paragraph(
-                $"Also: {string.Join(", ", report.Findings.Skip(ShownFindings).CountBy(finding => finding.Code).Select(code => $"{code.Key} ({code.Value})"))}; --full shows them."
+                "Also: "
+                    + $"{string.Join(", ", report.Findings.Skip(ShownFindings).CountBy(finding => finding.Code).Select(code => $"{code.Key} ({code.Value})"))}; --full shows them."
             );
         }
 

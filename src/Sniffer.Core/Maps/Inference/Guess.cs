@@ -119,7 +119,8 @@ internal sealed record Guess(string Kind, string Type, int Registers, string Evi
         string evidence =
             distinct.Length == 1
                 ? $"float, constant {distinct[0]}"
-                : $"float, {(Steps(values).All(step => step.To >= step.From) ? "only rises " : "")}from {values.Min()} to {values.Max()}";
+                : $"float, {(Steps(values).All(step => step.To >= step.From) ? "only rises " : "")}from "
+                    + $"{values.Min()} to {values.Max()}";
         return new("Float", "f32", 2, evidence)
         {
             Order = order,

@@ -49,7 +49,8 @@ internal static class MapDraft
             string seen =
                 $"{(series.IsWritten ? "written" : "polled")} {Wording.Count(series.Count, "time")} as {series.Range}";
             csv.Put(
-                $"{series.Range.Table.Name()},{(inHex && address > 30_000 ? $"0x{address:X4}" : address)},{guess.Kind} {address},{guess.Type},"
+                $"{series.Range.Table.Name()},{(inHex && address > 30_000 ? $"0x{address:X4}" : address)},"
+                    + $"{guess.Kind} {address},{guess.Type},"
             );
             csv.Put($"{guess.Order},,,".ToLowerInvariant())
                 .PutCell($"{guess.Evidence}{(guess.Order is null ? "" : doubt)}; {seen}")

@@ -33,7 +33,8 @@ internal sealed class BaudMeter
             double baud = bits * (double)Nanos.Second / time,
                 error = (baud / nominal) - 1;
             yield return $"{(sender == Master ? "the master" : $"unit {sender}")} sends at {baud:0} baud: "
-                + $"baud error {error * 100:+0.00;-0.00;0.00}% from {nominal}{(Math.Abs(error) > Tolerance ? ", outside the 1% allowed" : "")}";
+                + $"baud error {error * 100:+0.00;-0.00;0.00}% from "
+                + $"{nominal}{(Math.Abs(error) > Tolerance ? ", outside the 1% allowed" : "")}";
         }
     }
 

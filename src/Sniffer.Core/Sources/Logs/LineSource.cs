@@ -45,7 +45,8 @@ internal abstract class LineSource(Input input, SourceOptions options) : FileSou
         if (skipped > 0)
         {
             Options.Say(
-                $"{Input.Name}: skipped {Wording.Count(skipped, "line")} with no bus bytes; the first is line {firstSkipped}."
+                $"{Input.Name}: skipped {Wording.Count(skipped, "line")} with no bus bytes; the first is line "
+                    + $"{firstSkipped}."
             );
         }
     }

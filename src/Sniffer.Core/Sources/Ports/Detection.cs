@@ -36,14 +36,16 @@ internal sealed record Detection(DetectionResult Result, int Bytes)
         {
             DetectionResult.Found => $"{Settings}: {Wording.Count(Frames, "valid frame")} heard.",
             DetectionResult.Ambiguous when Alternatives.Any(other => other.Baud != Settings!.Value.Baud) =>
-                $"{Settings} reads the bus, but the settings cannot be told apart: other baud rates give the same bytes, "
+                $"{Settings} reads the bus, but the settings cannot be told apart: other baud rates give the "
+                    + "same bytes, "
                     + "as they do on a virtual port.",
-            DetectionResult.Ambiguous =>
-                $"{Settings} reads the bus, but the parity cannot be told apart: {Wording.List(Alternatives, "and")} would do as "
-                    + "well. The adapter likely reports no parity errors.",
+            DetectionResult.Ambiguous => $"{Settings} reads the bus, but the parity cannot be told apart: "
+                + $"{Wording.List(Alternatives, "and")} would do as "
+                + "well. The adapter likely reports no parity errors.",
             DetectionResult.Silent => $"nothing heard. {SilenceAdvice}",
             DetectionResult.Swapped =>
-                $"{Wording.Count(Bytes, "byte")} heard but no frame, and the line rests low: A and B look swapped. Exchange the two wires.",
+                $"{Wording.Count(Bytes, "byte")} heard but no frame, and the line rests low: A and B look "
+                    + "swapped. Exchange the two wires.",
             _ => $"{Wording.Count(Bytes, "byte")} heard, but no settings give Modbus frames. Try A and B swapped; "
                 + "or the bus runs another protocol or an unusual baud rate.",
         };
