@@ -98,24 +98,31 @@ internal static class LuaDissector
             );
     }
 
-    private static string LayoutsOf(Layouts? layouts) =>
-        layouts is null
-            ? ""
-            : $"layout_table = {Quote(layouts.Table.Name())}, "
-                + (
-                    layouts.Selector is var (table, cell)
-                        ? $"selector_table = {Quote(table.Name())}, selector_cell = {cell}, "
-                        : ""
-                )
-                + $"layouts = {{ "
-                + $"{string.Join(", ", layouts.Variants.Select(layout => $"{{ name = {Quote(layout.Name)}, length = {layout.Length}, code = {layout.Code ?? -1} }}"))} }}, ";
+    private static string List<T>(IEnumerable<T> items, Func<T, string> write) =>
+        $"{{ {string.Join(", ", items.Select(write))} }}";
+
+    private static string LayoutsOf(Layouts? layouts)
+    {
+        if (layouts is null)
+        {
+            return "";
+        }
+
+        string selector = layouts.Selector is var (table, cell)
+            ? $"selector_table = {Quote(table.Name())}, selector_cell = {cell}, "
+            : "";
+        string variants = List(layouts.Variants, layout =>
+            $"{{ name = {Quote(layout.Name)}, length = {layout.Length}, code = {layout.Code ?? -1} }}"
+        );
+        return $"layout_table = {Quote(layouts.Table.Name())}, {selector}layouts = {variants}, ";
+    }
 
     private static string Describe(Point point)
     {
         string?[] fields =
         [
-            $"name = {Quote(point.FullTitle)}, tab = {Quote(point.Table.Name())}, first = {point.First}, cells = "
-                + $"{point.Cells}",
+            $"name = {Quote(point.FullTitle)}, tab = {Quote(point.Table.Name())}",
+            $"first = {point.First}, cells = {point.Cells}",
             $"kind = {Quote(point.Kind.ToString().ToLowerInvariant())}",
             point.Order == ByteOrder.Abcd
                 ? null
@@ -130,15 +137,13 @@ internal static class LuaDissector
             point.Layout is null ? null : $"layout = {Quote(point.Layout)}",
             point.NotAvailable.Length == 0
                 ? null
-                : $"absent = {{ {string.Join(", ", point.NotAvailable.Select(raw => $"[\"{raw:x16}\"] = true"))} }}",
+                : "absent = " + List(point.NotAvailable, raw => $"[\"{raw:x16}\"] = true"),
             point.Labels is null
                 ? null
-                : $"labels = {{ "
-                    + $"{string.Join(", ", point.Labels.Select(label => $"[\"{label.Key}\"] = {Quote(label.Value)}"))} }}",
+                : "labels = " + List(point.Labels, label => $"[\"{label.Key}\"] = {Quote(label.Value)}"),
             point.TimeFormat is not { } time
                 ? null
-                : $"parts = {{ "
-                    + $"{string.Join(", ", time.Parts.Select(part => part is null ? "false" : $"{{ {Describe(part)} }}"))} }}",
+                : "parts = " + List(time.Parts, part => part is null ? "false" : $"{{ {Describe(part)} }}"),
         ];
         return string.Join(", ", fields.OfType<string>());
     }

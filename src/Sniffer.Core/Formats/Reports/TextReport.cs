@@ -76,10 +76,11 @@ internal sealed class TextReport(Report report, Ink ink, int width, bool full)
 
         if (!full && report.Findings.Count > ShownFindings)
         {
-            Paragraph(
-                "Also: "
-                    + $"{string.Join(", ", report.Findings.Skip(ShownFindings).CountBy(finding => finding.Code).Select(code => $"{code.Key} ({code.Value})"))}; --full shows them."
-            );
+            IEnumerable<string> rest = report
+                .Findings.Skip(ShownFindings)
+                .CountBy(finding => finding.Code)
+                .Select(code => $"{code.Key} ({code.Value})");
+            Paragraph($"Also: {string.Join(", ", rest)}; --full shows them.");
         }
 
         _text.Length -= report.Findings.Count == 0 ? 1 : 0;
