@@ -15,6 +15,7 @@ internal sealed class InputException(string message, Exception? cause = null) : 
             FileNotFoundException => "no such file",
             DirectoryNotFoundException => "no such folder",
             UnauthorizedAccessException => "permission denied",
+            ArgumentOutOfRangeException when verb == "write" => "the file has reached the largest size allowed",
             _ => cause.Message.Split(" : '")[0].TrimEnd('.'),
         };
         return new InputException($"{path}: cannot {verb}: {reason}.", cause);

@@ -81,6 +81,13 @@ internal sealed class OutputFile : IDisposable
         }
         catch (Exception failure) when (InputException.IsFileFailure(failure))
         {
+            // Half a report must not pass for a whole one.
+            if (!file.IsDraft && !PortPaths.IsSpecial(path))
+            {
+                file.Stream.Dispose();
+                File.Delete(path);
+            }
+
             throw InputException.ForFile(path, "write", failure);
         }
 

@@ -1,3 +1,4 @@
+using Sniffer.Formats.Reports;
 using Sniffer.Framing;
 using Sniffer.Maps;
 using Sniffer.Pairing;
@@ -25,7 +26,9 @@ internal sealed class ValueRows : RecordWriter
         _format = format;
         if (format == LineFormat.Csv)
         {
-            output.Buffer.Put("n,t,time,unit,group,name,table,address,mask,value,value_unit,text,access,server\n"u8);
+            output.Buffer.Put(
+                "n,t,time,unit,group,name,table,address,mask,value,value_unit,text,access,server,outcome\n"u8
+            );
         }
     }
 
@@ -39,16 +42,26 @@ internal sealed class ValueRows : RecordWriter
 
     public long Rows { get; private set; }
 
+    /// <summary>A write's rows wait until it is known what came of it.</summary>
+    public override void OnTransaction(Transaction transaction)
+    {
+        if (transaction.Request.Content is { IsWrite: true, Count: > 0 } content)
+        {
+            Write(transaction.Request, content, Output.Buffer);
+            Output.EndRecord();
+        }
+    }
+
     protected override void Write(Frame frame, ByteBuffer line)
     {
-        Content content = frame.Content;
-
-        // The reply to a single write only repeats it.
-        if (content.Count == 0 || (content.IsWrite && frame.Facts.Role == Role.Response) || frame.Facts.EchoOf > 0)
+        if (frame.Content is { IsWrite: false, Count: > 0 } content)
         {
-            return;
+            Write(frame, content, line);
         }
+    }
 
+    private void Write(Frame frame, in Content content, ByteBuffer line)
+    {
         Maps.Read(frame, content, Values);
         if (WithRaw)
         {
@@ -88,7 +101,11 @@ internal sealed class ValueRows : RecordWriter
             : value.Characters is { } characters ? line.PutCell(characters)
             : line.PutNumber(value);
         line.Put(',').PutCell(point.Unit).Put(',').PutCell(value.Text);
-        return line.Put(isWrite ? ",write,"u8 : ",read,"u8).PutCell(facts.Server).Put('\n');
+        return line.Put(isWrite ? ",write,"u8 : ",read,"u8)
+            .PutCell(facts.Server)
+            .Put(',')
+            .Put(isWrite ? Report.Name(facts.Outcome) : "")
+            .Put('\n');
     }
 
     private ByteBuffer PutJson(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
@@ -98,7 +115,9 @@ internal sealed class ValueRows : RecordWriter
         _ = Source.HasDates ? line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"') : line;
         _ = facts.Server is { } server ? line.Put(",\"server\":"u8).PutJson(server) : line;
         JsonValues.PutValue(
-            line.Put(",\"device\":"u8).PutNumber(facts.Unit!.Value).Put(isWrite ? ",\"write\":true,"u8 : ","u8),
+            line.Put(",\"device\":"u8)
+                .PutNumber(facts.Unit!.Value)
+                .Put(isWrite ? $",\"write\":true,\"outcome\":\"{Report.Name(facts.Outcome)}\"," : ","),
             value
         );
         return line.Put("}\n"u8);
@@ -109,7 +128,7 @@ internal sealed class ValueRows : RecordWriter
         string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time), 10:0.0000} " : "";
         string text =
             $"{facts.Number, 7} {time}{facts.Unit, 4}  {value.Point.FullTitle} = "
-            + $"{value.Describe()}{(isWrite ? " (written)" : "")}";
+            + $"{value.Describe()}{(isWrite ? $" (write: {Report.Name(facts.Outcome)})" : "")}";
         return line.Put(Wording.Printable(text)).Put('\n');
     }
 }

@@ -56,6 +56,22 @@ internal static class CsvTable
             }
         }
 
+        if (columns.TryGetValue(Column.Length, out int size))
+        {
+            Widths.Settle(rows, header![size]);
+        }
+
+        if (
+            header!.Contains("gain", StringComparer.OrdinalIgnoreCase)
+            && !columns.ContainsKey(Column.Scale)
+            && !columns.ContainsKey(Column.Divisor)
+        )
+        {
+            throw new Place(path, line).Error(
+                "some makers multiply by \"gain\" and others divide. Rename the column to scale or divisor."
+            );
+        }
+
         char? mark = rows.SelectMany(row => new[] { row[Column.Scale], row[Column.Offset], row[Column.Divisor] })
             .Select(Numbers.MarkOf)
             .FirstOrDefault(found => found is not null);

@@ -72,6 +72,28 @@ public class OutputTests
     }
 
     [Fact]
+    public void A_time_series_says_what_came_of_each_write()
+    {
+        string log = LogOfFrames(
+            "01 06 0000 0001",
+            "01 06 0000 0001",
+            "01 06 0000 0002",
+            "01 86 03",
+            "01 06 0000 0003",
+            "01 07"
+        );
+
+        string csv = Heard.Print(Heard.Open(Encoding.ASCII.GetBytes(log)), (output, context) =>
+            new ValueRows(output, context, LineFormat.Csv) { WithRaw = true }
+        );
+
+        Assert.Equal(
+            ["outcome", "ok", "refused", "timeout"],
+            csv.TrimEnd().Split('\n').Select(row => row.Split(',')[^1])
+        );
+    }
+
+    [Fact]
     public void Text_from_a_map_or_a_device_stays_text_in_every_format()
     {
         DeviceMap map = Maps.Reads.Map(Hostile);

@@ -64,6 +64,28 @@ public sealed class MapFileTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData("size\n0,A,uint,2\n2,B,int,1", "u32 i16")]
+    [InlineData("size\n0,A,uint,2\n1,B,int,4", "u16 i32")]
+    [InlineData("registers\n0,A,,4", "u64")]
+    public void A_size_widens_a_type_that_has_no_width(string rows, string types) =>
+        Assert.Equal(
+            types,
+            string.Join(
+                ' ',
+                Reads.Map($"address,name,type,{rows}", "table = 'input'").Points.Select(point => point.Type)
+            )
+        );
+
+    [Theory]
+    [InlineData("size", "may count registers or bytes")]
+    [InlineData("Gain", "Rename the column to scale or divisor")]
+    public void A_column_with_two_meanings_is_not_guessed_at(string header, string message) =>
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => Reads.Map($"table,address,name,{header}\ninput,0,A,2")).Message
+        );
+
     [Fact]
     public void Declared_40001_numbering_gives_table_and_wire_address() =>
         Assert.Equal(

@@ -95,6 +95,52 @@ public class PacketFileTests
     }
 
     [Fact]
+    public void A_packet_cut_by_the_snap_length_is_a_truncated_record()
+    {
+        Heard heard = Network(
+            101,
+            ForeignFiles.Ip(true, Ask, 1),
+            ForeignFiles.Ip(false, Answer, 1)[..^2],
+            ForeignFiles.Ip(true, Ask, 13),
+            ForeignFiles.Ip(false, Answer, 12)
+        );
+
+        Assert.Equal(["ok", "truncated", "ok", "ok"], heard.Statuses);
+        Assert.Contains("the capture lacks bytes", Assert.Single(heard.Marks).Text);
+    }
+
+    [Theory]
+    [InlineData(100_024)]
+    [InlineData(5)]
+    public void A_message_after_a_jump_in_sequence_numbers_keeps_its_time(int sequence)
+    {
+        Heard heard = Network(
+            1,
+            ForeignFiles.Ip(true, Ask, 100_000),
+            ForeignFiles.Ip(true, Ask, sequence),
+            ForeignFiles.Ip(true, "", 7)
+        );
+
+        Assert.Equal(10 * Nanos.Millisecond, heard.Records[1].Facts.Start - heard.Records[0].Facts.Start);
+    }
+
+    [Fact]
+    public void Unit_0_is_the_server_itself_and_no_fault() =>
+        Assert.Empty(
+            Network(
+                1,
+                [
+                    .. Enumerable
+                        .Range(0, 10)
+                        .Select(index =>
+                            ForeignFiles.Ip(index % 2 == 0, (index % 2 == 0 ? Ask : Answer).Replace(" 01 03", " 00 03"))
+                        ),
+                ]
+            )
+                .Audit.Findings()
+        );
+
+    [Fact]
     public void Modbus_UDP_is_paired() =>
         Assert.Equal(
             1,

@@ -80,6 +80,28 @@ public class TextLogTests
     public void A_hex_dump_gives_its_bytes_without_offsets_or_text(string dump) =>
         Assert.Equal(Frames, Heard.From(dump).Records.Select(record => Hex(record.Bytes)));
 
+    [Theory]
+    [InlineData("Tx: {0}\nRx: 25 bytes\nRx: {1} 25 bytes\n")]
+    [InlineData("{0} be careful\n14:30\n12 05 2025\n{1}\n")]
+    [InlineData("Tx: {0}\nRx: 01 03 02\n    00 2A 39\n    9B\n")]
+    public void Notes_stay_out_and_wrapped_lines_stay_in(string log) =>
+        Assert.Equal(
+            Frames[2..],
+            Heard.From(string.Format(null, log, Frames[2], Frames[3])).Records.Select(record => Hex(record.Bytes))
+        );
+
+    [Theory]
+    [InlineData("05/12/2025 09:00:00", "05/13/2025 08:00:00", 23 * 3600)]
+    [InlineData("01/02/2025 09:00:00", "02/02/2025 09:00:00", 24 * 3600)]
+    [InlineData("23:59:59.5", "00:00:00.5", 1)]
+    [InlineData("2025/05/14 09:57:07.000483255", "2025/05/14 09:57:07.000733255", 0.25)]
+    public void Times_run_on_across_days_and_odd_fractions(string first, string second, double seconds)
+    {
+        List<Frame> records = Heard.From($"{first} Tx: {Frames[2]}\n{second} Rx: {Frames[3]}\n").Records;
+
+        Assert.Equal(seconds, Nanos.ToSeconds(records[1].Facts.End - records[0].Facts.End));
+    }
+
     [Fact]
     public void A_damaged_line_stays_in_as_damage() =>
         Assert.Equal(

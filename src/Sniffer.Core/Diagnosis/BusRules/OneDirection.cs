@@ -26,7 +26,10 @@ internal sealed class OneDirection : IRule, ITrafficSink
             _replies.Add(frame);
             _sureReplies += isSure ? 1 : 0;
         }
-        else if (frame.Facts.Role == Role.Request && (!frame.IsOk || frame.Message.ExpectsReply))
+        else if (
+            frame.Facts.Role == Role.Request
+            && (!frame.IsOk || frame.Message.ExpectsReply || frame.Facts.Mode == Mode.Mbap)
+        )
         {
             _requests.Add(frame);
             _sureRequests += isSure ? 1 : 0;

@@ -79,10 +79,7 @@ internal sealed class BlockFile(Stream stream, string name)
     /// <summary>Cuts the file back to the last block that got in whole.</summary>
     private InputException Salvage(ReadOnlySpan<byte> blocks, Exception failure)
     {
-        string problem =
-            failure is ArgumentOutOfRangeException
-                ? $"{name}: cannot write: the file has reached the largest size allowed."
-                : InputException.ForFile(name, "write", failure).Message;
+        string problem = InputException.ForFile(name, "write", failure).Message;
         try
         {
             int whole = 0;

@@ -13,6 +13,9 @@ internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
         .. Enumerable.Range(0, 256).Select(c => (sbyte)"0123456789abcdef".IndexOf(char.ToLowerInvariant((char)c))),
     ];
 
+    /// <summary>Where it ends in the line.</summary>
+    public int End { get; init; }
+
     /// <summary>Prose and numbers do not look like this.</summary>
     public bool IsUnmistakable => Style is "0x" or "[]" or "\\x";
 
@@ -35,10 +38,33 @@ internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
                 "escaped" => "\\x",
                 var name => name,
             };
-            runs.Add(new HexRun(match.Index, style, Convert.FromHexString(digits)));
+            var run = new HexRun(match.Index, style, Convert.FromHexString(digits))
+            {
+                End = match.Index + match.Length,
+            };
+            runs.Add(
+                style == "spaced" && run.RunsIntoWords(line) ? run.WithoutRemark(match.Groups["b"].Captures) : run
+            );
         }
 
         return runs;
+    }
+
+    public bool RunsIntoWords(string line) =>
+        line.AsSpan(End) is [' ', >= 'A' and <= 'z' and not '[', >= 'a' and <= 'z', ..];
+
+    /// <summary>A remark after a frame may start like bytes: "25 bytes", "be careful".</summary>
+    private HexRun WithoutRemark(CaptureCollection pairs)
+    {
+        for (int kept = Bytes.Length - 1; kept >= Math.Max(0, Bytes.Length - 3) && !Protocol.Crc.Checks(Bytes); kept--)
+        {
+            if (Protocol.Crc.Checks(Bytes.AsSpan(0, kept)) && !Framing.Stray.Is(Bytes[kept]))
+            {
+                return this with { Bytes = Bytes[..kept], End = pairs[kept - 1].Index + 2 };
+            }
+        }
+
+        return this;
     }
 
     // A run is never part of a word or of a decimal number. Pairs keep one separator throughout, so that the counter

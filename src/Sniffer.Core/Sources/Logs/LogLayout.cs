@@ -37,7 +37,12 @@ internal sealed class LogLayout
             return null;
         }
 
-        foreach (HexRun run in line.Runs.TakeLast(8).OrderByDescending(run => run.Bytes.Length))
+        foreach (
+            HexRun run in line
+                .Runs.TakeLast(8)
+                .Where(run => !line.IsProse(run))
+                .OrderByDescending(run => run.Bytes.Length)
+        )
         {
             string kind = line.KindOf(run);
             if (!_kinds.ContainsKey(kind) && run.Bytes.Length >= Limits.MinFrame)

@@ -77,6 +77,21 @@ internal sealed partial class LogLine
     /// <summary>Nothing but a length, a status word or a remark in brackets follows the run.</summary>
     public bool EndsWith(HexRun run) => !Prose().IsMatch(_text, run.Start);
 
+    /// <summary>A byte or two that the text goes on from, as in "25 bytes" or "14:30", are part of that text.</summary>
+    public bool IsProse(HexRun run) =>
+        run is { Bytes.Length: < 3, IsUnmistakable: false, Style: not "dump" }
+        && Continuation().IsMatch(_text, run.End);
+
+    /// <summary>Its bytes, if the line holds nothing else.</summary>
+    public HexRun? Alone =>
+        Time is null
+        && Runs is [var only]
+        && only.Style != "dump"
+        && _text.AsSpan(0, only.Start).IsWhiteSpace()
+        && only.End == _text.Length
+            ? only
+            : null;
+
     /// <summary>No word stands before the run.</summary>
     public bool StartsWith(HexRun run) => !_text.AsSpan(0, run.Start).ContainsAnyInRange('A', 'z');
 
@@ -119,4 +134,7 @@ internal sealed partial class LogLine
 
     [GeneratedRegex(@"\G[^(#;,|\[\t]*?[G-WYZg-wyz][a-z]* +[A-Za-z]{2}")]
     private static partial Regex Prose();
+
+    [GeneratedRegex(@"\G(?:[:./\-][0-9]| +(?:[0-9]|\p{L}\p{Ll}{2}))")]
+    private static partial Regex Continuation();
 }

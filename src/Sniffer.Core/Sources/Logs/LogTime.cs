@@ -15,9 +15,25 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
     /// <summary>A number of seconds above this, in 2001, counts from 1970.</summary>
     public const long EarliestEpoch = 1_000_000_000 * Nanos.Second;
 
+    public const long Day = 86_400 * Nanos.Second;
+
     private const string TimeOfDay =
         @"(?<h>[012]?[0-9]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])"
         + @"(?:[.,](?<f>[0-9]{3,9})|\.(?<f>[0-9]{1,2})|:(?<f>[0-9]{3,6}))?(?![0-9A-Fa-f]|:[0-9A-Fa-f]{2})";
+
+    /// <summary>The number of a date such as 01/02/2024, read with the day first and with the month first.</summary>
+    private (int? DayFirst, int? MonthFirst) OpenDate { get; init; }
+
+    /// <summary>For a time of day: the midnights since an earlier one, by the closer reading of the dates.</summary>
+    public int DaysSince(LogTime earlier)
+    {
+        int?[] readings =
+        [
+            OpenDate.DayFirst - earlier.OpenDate.DayFirst,
+            OpenDate.MonthFirst - earlier.OpenDate.MonthFirst,
+        ];
+        return readings.Where(days => days >= 0).Min() ?? (IsTimeOfDay && Time < earlier.Time - (Day / 2) ? 1 : 0);
+    }
 
     /// <summary>
     /// Finds the time, and takes it and any date out of the line so that they cannot be read as bytes.
@@ -59,10 +75,14 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
         long sinceMidnight = (((((hour * 60) + Part(time, "m")) * 60) + Part(time, "s")) * Nanos.Second) + fraction;
         (int year, int month, int day) = ((int)Part(date, "y"), (int)Part(date, "m"), (int)Part(date, "d"));
 
-        // 01/02/2024 has no groups: it is one day in America and another elsewhere, so only its time of day is used.
-        if (year is < 1971 or > 2095 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
+        // 01/02/2024 is one day in America and another elsewhere, so it only tells how many days have passed.
+        if (DayOf(year, month, day) is null)
         {
-            return new LogTime(sinceMidnight, Clock.Relative, step, IsTimeOfDay: true);
+            (int first, int second) = ((int)Part(date, "a"), (int)Part(date, "b"));
+            return new LogTime(sinceMidnight, Clock.Relative, step, IsTimeOfDay: true)
+            {
+                OpenDate = (DayOf(year, second, first), DayOf(year, first, second)),
+            };
         }
 
         long zone =
@@ -77,6 +97,11 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
             step
         );
     }
+
+    private static int? DayOf(int year, int month, int day) =>
+        year is < 1971 or > 2095 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month)
+            ? null
+            : new DateOnly(year, month, day).DayNumber;
 
     private static LogTime? Counted(Match number)
     {
@@ -96,7 +121,7 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
             (?<![0-9A-Za-z.:\-])(?:
                 (?<y>(?:19|20)[0-9]{2})[-/.](?<m>[01]?[0-9])[-/.](?<d>[0-3]?[0-9])(?:T|(?![0-9A-Za-z]))
               | (?<d>[0-3]?[0-9])\.(?<m>[01]?[0-9])\.(?<y>(?:19|20)[0-9]{2})(?![0-9A-Za-z])
-              | [0-3]?[0-9][-/][0-3]?[0-9][-/](?:19|20)[0-9]{2}(?![0-9A-Za-z])
+              | (?<a>[0-3]?[0-9])[-/](?<b>[0-3]?[0-9])[-/](?<y>(?:19|20)[0-9]{2})(?![0-9A-Za-z])
               | [0-9]{1,2}[-/.][0-3]?[0-9](?:[-/.][0-9]{2})?(?=,?\ +[012]?[0-9]:[0-5][0-9]:)
               | [0-3]?[0-9](?=\ +[012]?[0-9]:[0-5][0-9]:[0-5][0-9]\ )(?<=[A-Z][a-z]{2}\ +[0-9]+))
             """,

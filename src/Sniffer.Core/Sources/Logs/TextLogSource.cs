@@ -7,20 +7,20 @@ namespace Sniffer.Sources.Logs;
 /// <summary>The log of any tool that prints Modbus frames in hex.</summary>
 internal sealed class TextLogSource : LineSource
 {
-    private const long Day = 86_400 * Nanos.Second;
-
     /// <summary>A run of equal rows that a dump shows as "*" is filled in up to this length.</summary>
     private const long LongestRepeat = 1 << 20;
 
     private readonly LogLayout _layout;
+    private readonly bool _padsMicroseconds;
     private readonly List<byte> _held = [];
     private (byte[] Bytes, string Kind, Role Direction, long? Offset) _previous = ([], "", Role.Unknown, null);
     private (LogTime? Time, Role Direction) _heading;
     private Role _heldDirection;
+    private HexRun? _unfinished;
+    private LogTime? _lastStated;
     private long _time,
         _days;
-    private bool _repeats,
-        _hasTime;
+    private bool _repeats;
 
     public TextLogSource(Input input, SourceOptions options)
         : base(input, options)
@@ -37,6 +37,10 @@ internal sealed class TextLogSource : LineSource
         } while (!_layout.HasFrames && !input.HasEnded && seen < Input.SampleSize);
 
         LogTime[] times = TimesOf(sample, out int lines);
+
+        // socat 1.7 prints microseconds in nine digits.
+        _padsMicroseconds =
+            times.All(time => time.Step == 1 && time.Time % Nanos.Second < Nanos.Millisecond) && times.Length > 0;
         Info = Describe("text log", times.Length * 2 > lines ? times[0].Clock : Clock.None) with
         {
             Medium = Medium.Relayed,
@@ -65,6 +69,11 @@ internal sealed class TextLogSource : LineSource
 
         var line = new LogLine(Encoding.UTF8.GetString(text));
         if (IsEndOfDump(text, sink))
+        {
+            return true;
+        }
+
+        if (TakeWrapped(line, sink))
         {
             return true;
         }
@@ -98,6 +107,7 @@ internal sealed class TextLogSource : LineSource
         _heading = continues ? _heading : default;
         _heldDirection = continues ? _heading.Direction : own;
         _previous = (run.Bytes, kind, own, line.Offset);
+        _unfinished = continues || isMbap || line.Alone is not null ? null : run;
         bool ascii = run.Style == "solid" && run.Start > 0 && LogLayout.IsAscii(run.Bytes);
         _held.AddRange(ascii ? Encoding.ASCII.GetBytes($":{Convert.ToHexString(run.Bytes)}\r\n") : run.Bytes);
         if (!continues || isMbap || Input.IsPipe)
@@ -109,6 +119,28 @@ internal sealed class TextLogSource : LineSource
     }
 
     protected override void Finish(IChunkSink sink) => Emit(sink, false);
+
+    /// <summary>Bytes alone on a line are the rest of the line before, if that stopped short of a frame.</summary>
+    private bool TakeWrapped(LogLine line, IChunkSink sink)
+    {
+        (HexRun? head, _unfinished) = (_unfinished, null);
+        if (
+            head is null
+            || line.Alone is not { } rest
+            || (rest.Style != head.Style && rest.Bytes.Length > 1)
+            || head.Bytes.Length > Limits.MaxFrame
+            || Crc.Checks(head.Bytes)
+            || FrameSearch.LengthAt(head.Bytes) > 0
+        )
+        {
+            return false;
+        }
+
+        _unfinished = head with { Bytes = [.. head.Bytes, .. rest.Bytes] };
+        _held.AddRange(rest.Bytes);
+        Finish(sink);
+        return true;
+    }
 
     private LogTime[] TimesOf(LogLine[] sample, out int lines)
     {
@@ -182,9 +214,11 @@ internal sealed class TextLogSource : LineSource
             return;
         }
 
-        _days +=
-            time.IsTimeOfDay && _hasTime && time.Time + (_days * Day) < _time - (Day / 2) && _days < 30_000 ? 1 : 0;
-        (_time, _hasTime) = (time.Time + (_days * Day), true);
+        _days = Math.Min(30_000, _days + (_lastStated is { } last ? time.DaysSince(last) : 0));
+        (_time, _lastStated) = (
+            time.Time + (_days * LogTime.Day) + (_padsMicroseconds ? time.Time % Nanos.Second * 999 : 0),
+            time
+        );
     }
 
     private void Emit(IChunkSink sink, bool isMbap)

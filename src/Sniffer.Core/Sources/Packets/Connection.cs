@@ -28,13 +28,18 @@ internal sealed class Connection
     private Mode? _mode;
     private int? _serverSide;
     private string? _server;
+    private bool _hasLoss;
     private int _unrecognised,
         _finishedSides;
 
     public Connection(Segment first, int channel, IChunkSink sink)
     {
         (First, _channel, _sink) = (first with { Payload = [] }, channel, sink);
-        _streams = [new((bytes, gap) => Hear(0, bytes, gap)), new((bytes, gap) => Hear(1, bytes, gap))];
+        _streams =
+        [
+            new((bytes, time, gap) => Hear(0, bytes, time, gap)),
+            new((bytes, time, gap) => Hear(1, bytes, time, gap)),
+        ];
         _serverSide = (first.From.Port == Mbap.Port, first.To.Port == Mbap.Port) switch
         {
             (true, false) => 0,
@@ -68,7 +73,7 @@ internal sealed class Connection
 
         if (!segment.IsTcp)
         {
-            Hear(side, segment.Payload, afterGap: true);
+            Hear(side, segment.Payload, time, afterGap: true);
             return;
         }
 
@@ -77,7 +82,13 @@ internal sealed class Connection
             _streams[1 - side].Acknowledge(number);
         }
 
-        _streams[side].Take(segment);
+        _streams[side].Take(segment, time);
+        if (segment.Missing > 0 && IsModbus)
+        {
+            CutMessages(side, time, final: true);
+            NoteLoss(time);
+        }
+
         _finishedSides |=
             segment.Resets ? 3
             : segment.Finishes ? 1 << side
@@ -121,15 +132,35 @@ internal sealed class Connection
         && length <= bytes.Length
         && RolesOf(bytes[Frame.MbapHeader..length]) != default;
 
-    private void Hear(int side, byte[] bytes, bool afterGap)
+    private void NoteLoss(long time)
+    {
+        if (!_hasLoss)
+        {
+            _hasLoss = true;
+            _sink.OnMark(
+                new Mark(
+                    MarkKind.Overrun,
+                    time,
+                    $"the capture lacks bytes of a connection to {_server}: packets were dropped or cut"
+                )
+            );
+        }
+    }
+
+    private void Hear(int side, byte[] bytes, long time, bool afterGap)
     {
         if (_mode is not null)
         {
-            Pass(side, bytes, LastHeard, afterGap);
+            if (afterGap && First.IsTcp)
+            {
+                NoteLoss(time);
+            }
+
+            Pass(side, bytes, time, afterGap);
             return;
         }
 
-        _undecided.Add((side, bytes, LastHeard));
+        _undecided.Add((side, bytes, time));
         Recognise(side, bytes);
         if (_mode is null)
         {

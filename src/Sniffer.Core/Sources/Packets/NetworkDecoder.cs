@@ -97,9 +97,10 @@ internal sealed class NetworkDecoder(IChunkSink sink)
         };
         try
         {
+            byte[] bytes = data[header..].ToArray();
             var packet = PacketDotNet.Packet.ParsePacket(
                 link == Ethernet ? LinkLayers.Ethernet : LinkLayers.Raw,
-                data[header..].ToArray()
+                bytes
             );
             if (
                 packet.Extract<IPPacket>() is not { } ip
@@ -110,11 +111,18 @@ internal sealed class NetworkDecoder(IChunkSink sink)
                 return null;
             }
 
+            // A short snap length leaves less than the header promises.
+            int start = transport.HeaderDataSegment.Offset + transport.HeaderDataSegment.Length;
+            int promised = ip.HeaderDataSegment.Offset + ip.TotalLength,
+                end = Math.Min(promised, bytes.Length);
             var segment = new Segment(
                 new IPEndPoint(ip.SourceAddress, transport.SourcePort),
                 new IPEndPoint(ip.DestinationAddress, transport.DestinationPort),
-                transport.Bytes[transport.HeaderData.Length..]
-            );
+                bytes[start..end]
+            )
+            {
+                Missing = promised - end,
+            };
             return transport is not TcpPacket tcp
                 ? segment
                 : segment with

@@ -63,7 +63,7 @@ internal abstract class PacketReader(Input input, Action<string> say)
     public static PacketReader Open(Input input, Action<string> say) =>
         PcapngReader.Starts(input.Sample()) ? new PcapngReader(input, say)
         : PcapReader.Starts(input.Sample()) ? new PcapReader(input, say)
-        : throw input.Error("this is no pcap or pcapng file.");
+        : throw input.Error("this is no pcap or pcapng file. Only those can be read several at a time.");
 
     public abstract bool TryRead(out Packet packet);
 
