@@ -4,39 +4,6 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis;
 
-/// <summary>The damage in one sender's frames, by what it looks like.</summary>
-internal sealed class Harm
-{
-    /// <summary>Only the last byte is wrong or missing.</summary>
-    public Tally Tails { get; } = new();
-
-    public Tally Hits { get; } = new();
-
-    /// <summary>Hits that one changed or missing byte, or a cut, explains.</summary>
-    public long Simple { get; set; }
-
-    /// <summary>Hits with more bytes than the reply should have had.</summary>
-    public long Overlong { get; set; }
-
-    /// <summary>Further replies, intact or not, to a request that had one.</summary>
-    public Tally Extra { get; } = new();
-
-    public long Count => Tails.Count + Hits.Count;
-
-    /// <summary>Chance puts up to a fifth of all hits into the last byte of a short frame.</summary>
-    public bool IsClipped => Tails.Count >= 3 && Tails.Count >= (0.25 * Hits.Count) + (2 * Math.Sqrt(Hits.Count)) + 1;
-
-    /// <summary>
-    /// Two senders at once garble many bytes, and the later one ends later. Interference does neither as a rule.
-    /// </summary>
-    public bool Collides(long requests) =>
-        Hits.Count >= 3
-        && (
-            Overlong >= 3 && Overlong * 3 >= Hits.Count
-            || (Simple * 3 < Hits.Count && (Extra.Count >= 2 || Hits.Count * 4 >= requests * 3))
-        );
-}
-
 /// <summary>Sorts what lies between intact frames, and puts it down to a sender where it can.</summary>
 internal sealed class Damage
 {
@@ -165,7 +132,7 @@ internal sealed class Damage
             Frame junk = _pending[at];
             if (junk.Facts.Role == Role.Request)
             {
-                Add(Master, junk, whole: true);
+                Master.Add(junk, whole: true);
             }
             else if (junk.IsDamaged && junk.Facts.Unit is not null)
             {
@@ -174,7 +141,7 @@ internal sealed class Damage
                     && (answered || _before?.Request > 0)
                     && _pending.Take(at).All(IsStray);
                 (isExtra ? Units[UnitKey.Of(junk)].Extra : null)?.Add(junk);
-                Add(Units[UnitKey.Of(junk)], junk, whole: !isExtra || junk.Facts.Hint.Kind != HintKind.None);
+                Units[UnitKey.Of(junk)].Add(junk, whole: !isExtra || junk.Facts.Hint.Kind != HintKind.None);
             }
             else
             {
@@ -205,16 +172,8 @@ internal sealed class Damage
 
         Harm harm = Units[new UnitKey(_before!.Value.Unit!.Value, _before.Value.Server)];
         bool located = first!.Facts.Hint.Kind is not (HintKind.None or HintKind.CutShort);
-        Add(harm, first, whole: parts == 1 || located);
+        harm.Add(first, whole: parts == 1 || located);
         harm.Overlong += bytes > _expected && !located ? 1 : 0;
-    }
-
-    private static void Add(Harm harm, Frame frame, bool whole)
-    {
-        Hint hint = whole ? frame.Facts.Hint : default;
-        bool atTail = hint.IsAtTail(frame.Length);
-        (atTail ? harm.Tails : harm.Hits).Add(frame);
-        harm.Simple += !atTail && hint.Kind != HintKind.None ? 1 : 0;
     }
 
     private void AddNoise(int at, Frame? after)

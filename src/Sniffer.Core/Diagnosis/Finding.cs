@@ -25,6 +25,9 @@ internal sealed record Finding(string Code, Severity Severity, Tally Evidence, l
     /// <summary>The next thing to try on site.</summary>
     public required string Advice { get; init; }
 
+    /// <summary>The damaged records that this cause accounts for, whoever they seem to come from.</summary>
+    public long Collisions { get; init; }
+
     public long Count => Evidence.Count;
 
     public double Rate => Chances > 0 ? Math.Min(1, Count / (double)Chances) : 0;

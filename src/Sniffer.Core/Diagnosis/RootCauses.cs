@@ -29,7 +29,8 @@ internal static class RootCauses
         ),
         new("second-master", ["silent-unit"], PerEvent: 0.5),
         // Without a clock, the first few echoes pass for retries.
-        new("echo", ["intermittent-unit"], PerEvent: 0.1) { AtMost = 6 },
+        new("echo", ["intermittent-unit"], PerEvent: 0.25) { AtMost = 6 },
+        new("clipped-tail", ["foreign-traffic"], PerEvent: 1),
         new("clipped-tail", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("unit-corruption", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new(
@@ -49,11 +50,24 @@ internal static class RootCauses
         return
         [
             .. findings
-                .Where(symptom => !findings.Any(cause => Links.Any(link => link.Joins(cause, symptom))))
+                .Where(symptom =>
+                    !findings.Any(cause => Collided(cause, symptom) || Links.Any(link => link.Joins(cause, symptom)))
+                )
                 .OrderByDescending(finding => finding.Severity)
                 .ThenByDescending(finding => finding.Count),
         ];
     }
+
+    private static bool Collided(Finding cause, Finding symptom) =>
+        cause.Code != symptom.Code
+        && symptom.Count <= cause.Collisions * 1.25
+        && symptom.Code
+            is "corruption"
+                or "unit-corruption"
+                or "duplicate-address"
+                or "intermittent-unit"
+                or "turnaround-glitch"
+        && (cause.Code != "duplicate-address" || symptom.Code == "corruption");
 
     /// <param name="Cause">The code of the cause.</param>
     /// <param name="Symptoms">The codes that it brings with it.</param>

@@ -74,6 +74,8 @@ internal static class Turn
         {
             Mismatch.None => couldAsk ? Fits - Lateness(silence, habits.Latency(request[0])) : Fits,
             _ when between.Length >= Habits.PollLength - 1 => orphan,
+            // After a broadcast, a master pauses for the devices to act on it.
+            Mismatch.Broadcast when next.Unit != Limits.Broadcast && IsPrompt(silence, 0) => 4,
             Mismatch.Unit or Mismatch.Length or Mismatch.Broadcast when !couldAsk => 4,
 
             // It could as well be the next request, unless the master would have had no time to give up.

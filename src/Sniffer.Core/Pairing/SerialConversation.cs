@@ -102,7 +102,8 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         }
 
         long limit =
-            LineSettings.FrameGap(frame.Facts.CharacterTime) + Math.Min(frame.Facts.Resolution, 20 * Nanos.Millisecond);
+            LineSettings.FrameGap(frame.Facts.CharacterTime)
+            + Math.Clamp(frame.Facts.Resolution, 10 * Nanos.Millisecond, 20 * Nanos.Millisecond);
         return Between(_current.Request, frame) is { } gap ? gap <= limit : _echoes > 3;
     }
 

@@ -1,5 +1,6 @@
 using System.Text;
 using CsCheck;
+using Sniffer.Framing;
 using static Sniffer.Testing.Wire;
 
 namespace Sniffer.Core.Tests.Sources;

@@ -31,6 +31,7 @@ internal sealed class DuplicateAddress : IRule
             )
             {
                 Unit = unit,
+                Collisions = harm.Extra.Count,
                 Message =
                     $"Unit {unit}: {Wording.List(signs.Where(sign => sign.Length > 0), "and")}; two devices "
                     + "likely share the address.",

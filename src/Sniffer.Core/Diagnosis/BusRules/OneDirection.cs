@@ -40,6 +40,7 @@ internal sealed class OneDirection : IRule, ITrafficSink
     {
         if (
             IsAlone(_requests, _sureReplies, _replies)
+            && audit.Master.Requests * 2 > _requests.Count
             && audit.Bus.Timeouts * 2 > _requests.Count - audit.Bus.Damaged - _requests.Count / 4
         )
         {

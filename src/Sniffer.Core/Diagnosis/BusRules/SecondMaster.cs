@@ -18,6 +18,7 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
     private readonly Tally _intrusions = new(),
         _overtaken = new();
     private readonly HashSet<(int, int)> _pairs = [];
+    private readonly OwnClock _ownClock = new();
     private readonly Dictionary<long, (int Request, int Intruder, bool WasHasty)> _abandoned = [];
     private (long Number, int Request, bool WasHasty) _last;
 
@@ -42,6 +43,11 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
 
     public void OnFrame(Frame frame)
     {
+        if (isTimed)
+        {
+            _ownClock.Hear(frame);
+        }
+
         if (frame is { IsOk: true, Facts: { Unanswered: > 0, RetryOf: 0 } } && frame.Facts.Unanswered == _last.Number)
         {
             if (_abandoned.Count == MostPairs)
@@ -74,14 +80,21 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
                     || audit.Bus.Damaged + audit.Bus.Noise >= _intrusions.Count / 2 && IsSpread(audit)
                 )
             : _overtaken.Count >= 5 && _pairs.Count >= interrupted * 1.5 && IsSpread(audit);
-        if (seen)
+        (int destroyed, long collisions) = audit.Master.CycleTime is { } cycle ? _ownClock.Find(cycle) : default;
+        bool collides = destroyed + _intrusions.Count >= 3 && destroyed > 0;
+        if (seen || collides)
         {
-            Tally evidence = isTimed ? _intrusions : _overtaken;
+            Tally evidence =
+                !seen ? Tally.Sum(_intrusions, _ownClock.Damage)
+                : isTimed ? _intrusions
+                : _overtaken;
             yield return new("second-master", Severity.Error, evidence, audit.Master.Requests)
             {
-                Message =
-                    $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there "
-                    + "is likely a second master.",
+                Collisions = collisions,
+                Message = !seen
+                    ? "One poll runs on a clock of its own, and the damage falls on its beat: there is likely a second master."
+                    : $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there "
+                        + "is likely a second master.",
                 Advice =
                     "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master "
                     + "and see what still polls.",

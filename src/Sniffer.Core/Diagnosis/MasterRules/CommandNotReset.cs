@@ -23,6 +23,12 @@ internal sealed class CommandNotReset(UnitMaps maps) : IRule, ITrafficSink
     public void OnTransaction(Transaction transaction)
     {
         UnitKey unit = UnitKey.Of(transaction.Request);
+        if (transaction.Outcome == Outcome.NoReplyDue)
+        {
+            FollowBroadcast(transaction.Request);
+            return;
+        }
+
         if (transaction.Outcome == Outcome.Exception || maps.Of(unit) is not { Map.HasEdges: true } mapped)
         {
             return;
@@ -49,6 +55,17 @@ internal sealed class CommandNotReset(UnitMaps maps) : IRule, ITrafficSink
                     "The device acts on the change from 0 to 1 only, so these commands likely did nothing. Have "
                     + "the master write 0 after each.",
             });
+
+    private void FollowBroadcast(Frame request)
+    {
+        foreach ((UnitKey unit, Commands commands) in _units.Entries)
+        {
+            if (maps.Of(unit) is { } mapped)
+            {
+                Follow(mapped, commands, request, sets: false);
+            }
+        }
+    }
 
     private void Follow(MappedUnit mapped, Commands commands, Frame frame, bool sets)
     {

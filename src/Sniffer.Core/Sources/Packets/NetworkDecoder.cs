@@ -112,8 +112,9 @@ internal sealed class NetworkDecoder(IChunkSink sink)
             }
 
             // A short snap length leaves less than the header promises.
-            int start = transport.HeaderDataSegment.Offset + transport.HeaderDataSegment.Length;
-            int promised = ip.HeaderDataSegment.Offset + ip.TotalLength,
+            int start =
+                transport.BytesSegment.Offset + (transport is TcpPacket { DataOffset: var words } ? 4 * words : 8);
+            int promised = ip.BytesSegment.Offset + ip.TotalLength,
                 end = Math.Min(promised, bytes.Length);
             var segment = new Segment(
                 new IPEndPoint(ip.SourceAddress, transport.SourcePort),

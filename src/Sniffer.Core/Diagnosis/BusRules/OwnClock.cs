@@ -1,0 +1,68 @@
+using Sniffer.Framing;
+using Sniffer.Protocol;
+
+namespace Sniffer.Diagnosis.BusRules;
+
+/// <summary>Finds a poll that runs on a clock of its own, with the bus's damage falling on its beat.</summary>
+internal sealed class OwnClock
+{
+    private const int MostPolls = 256,
+        MostTimes = 512;
+    private const long Before = 60 * Nanos.Millisecond,
+        After = 80 * Nanos.Millisecond;
+
+    private readonly Ledger<int, List<long>> _polls = new(MostPolls);
+    private readonly List<long> _junk = [];
+    private long _requests;
+
+    public Tally Damage { get; } = new();
+
+    public void Hear(Frame frame)
+    {
+        if (!frame.IsOk)
+        {
+            Damage.Add(frame);
+        }
+
+        // The start of a capture has to show it, which keeps a long one cheap.
+        if (
+            _requests < MostPolls * MostTimes / 16
+            && _junk.Count < MostTimes
+            && (!frame.IsOk || frame.Facts is { Role: Role.Request, RetryOf: 0, EchoOf: 0 })
+        )
+        {
+            _requests += frame.IsOk ? 1 : 0;
+            (frame.IsOk ? _polls[Crc.Of(frame.MessageBytes)] : _junk).Add(frame.Facts.Start);
+        }
+    }
+
+    /// <summary>How often such a poll was itself destroyed, and the damaged records on its beat; zeros if there is none.</summary>
+    public (int Destroyed, long Records) Find(long cycle) =>
+        _polls.Values.Select(times => Judge(times, cycle)).DefaultIfEmpty().Max();
+
+    private (int, long) Judge(List<long> times, long cycle)
+    {
+        long[] steps = [.. times.Zip(times.Skip(1), (earlier, later) => later - earlier).Order()];
+        long period = steps.Length < 4 ? 0 : steps[steps.Length / 3];
+        if (period < 2 * (Before + After) || Math.Abs(period - cycle) < cycle / 20 || _junk.Count == 0)
+        {
+            return default;
+        }
+
+        HashSet<long> destroyed = [];
+        int onBeat = 0;
+        foreach (long junk in _junk)
+        {
+            int at = times.BinarySearch(junk + Before) is var found && found >= 0 ? found : ~found;
+            long last = times[Math.Max(0, at - 1)],
+                beats = (long)Math.Floor((junk + Before - last) / (double)period);
+            if (junk - last - (beats * period) <= After)
+            {
+                onBeat++;
+                _ = beats != 0 && destroyed.Add(last + (beats * period));
+            }
+        }
+
+        return onBeat * 10 >= _junk.Count * 8 ? (destroyed.Count, Damage.Count * onBeat / _junk.Count) : default;
+    }
+}
