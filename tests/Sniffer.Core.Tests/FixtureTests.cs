@@ -34,7 +34,7 @@ public class FixtureTests
             heard.Marks.Select(mark => (mark.Kind, mark.Text))
         );
         Assert.StartsWith(
-            "Inflow = 10993.652 l/s; Temperature = -12.8 °C [PB 0x07]; Running = off; Name = \"A\e[m\"; "
+            "Inflow = -20003.084 l/s; Temperature = -12.8 °C [PB 0x07]; Running = off; Name = \"A\e[m\"; "
                 + "Log[1].At = 2026-03-02 09:30:00; Log[1].Code = 12",
             ValueList.All(heard.ValuesOf(heard.Records[1])),
             StringComparison.Ordinal

@@ -25,6 +25,11 @@ internal sealed class LateResponse : IRule, ITrafficSink
             return;
         }
 
+        if (facts.EchoOf > 0)
+        {
+            return;
+        }
+
         if (facts is { IsLate: true, Latency: { } latency })
         {
             _units[UnitKey.Of(frame)].Times.Add(latency);

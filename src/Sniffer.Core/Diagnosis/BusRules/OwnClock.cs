@@ -13,15 +13,25 @@ internal sealed class OwnClock
 
     private readonly Ledger<int, List<long>> _polls = new(MostPolls);
     private readonly List<long> _junk = [];
+    private readonly Ledger<int, Tally> _afterRequestTo = new();
     private long _requests;
+    private int? _asked;
 
     public Tally Damage { get; } = new();
+
+    /// <summary>A unit with bad replies also does its damage on a beat: that of its own polls.</summary>
+    private bool IsOneUnitsDamage => _afterRequestTo.Values.Any(damage => damage.Count * 4 >= Damage.Count * 3);
 
     public void Hear(Frame frame)
     {
         if (!frame.IsOk)
         {
             Damage.Add(frame);
+            (_asked is { } unit ? _afterRequestTo[unit] : null)?.Add(frame);
+        }
+        else
+        {
+            _asked = frame.Facts.Role == Role.Request ? frame.Facts.Unit : null;
         }
 
         // The start of a capture has to show it, which keeps a long one cheap.
@@ -36,9 +46,9 @@ internal sealed class OwnClock
         }
     }
 
-    /// <summary>How often such a poll was itself destroyed, and the damaged records on its beat; zeros if there is none.</summary>
+    /// <summary>How often such a poll was itself destroyed, and the damaged records on its beat.</summary>
     public (int Destroyed, long Records) Find(long cycle) =>
-        _polls.Values.Select(times => Judge(times, cycle)).DefaultIfEmpty().Max();
+        IsOneUnitsDamage ? default : _polls.Values.Select(times => Judge(times, cycle)).DefaultIfEmpty().Max();
 
     private (int, long) Judge(List<long> times, long cycle)
     {

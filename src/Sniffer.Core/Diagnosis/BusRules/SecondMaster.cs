@@ -92,7 +92,8 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
             {
                 Collisions = collisions,
                 Message = !seen
-                    ? "One poll runs on a clock of its own, and the damage falls on its beat: there is likely a second master."
+                    ? "One poll runs on a clock of its own, and the damage falls on its beat: there is likely a "
+                        + "second master."
                     : $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there "
                         + "is likely a second master.",
                 Advice =
