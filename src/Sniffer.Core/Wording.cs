@@ -41,7 +41,7 @@ internal static class Wording
     public static IEnumerable<string> Wrap(string text, int width)
     {
         width = Math.Max(width, 10);
-        for (text = text.TrimEnd(); text.Length > width; )
+        for (text = text.TrimEnd(); text.Length > width;)
         {
             int end = text.LastIndexOf(' ', width) is > 0 and int space ? space : width;
             yield return text[..end];

@@ -108,7 +108,7 @@ internal sealed class Child : IDisposable
         var pump = new Thread(() =>
         {
             char[] buffer = new char[4096];
-            for (int read; (read = reader.Read(buffer)) > 0; )
+            for (int read; (read = reader.Read(buffer)) > 0;)
             {
                 lock (text)
                 {

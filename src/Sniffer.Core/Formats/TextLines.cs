@@ -58,8 +58,8 @@ internal sealed class TextLines(Output output, Context context, Ink ink, int wid
             string began = Source.HasDates ? $"   (t = 0 at {Wording.Time(Origin.Time, Source.Clock)})" : "";
             line.Put(
                     ink.Faint(
-                        $"{"n", 7} {(Source.IsTimed ? $"{"t", 10} " : "")}role  unit  {"function", -19} "
-                            + $"{"address", -11} {"latency", 9}  detail{began}"
+                        $"{"n",7} {(Source.IsTimed ? $"{"t",10} " : "")}role  unit  {"function",-19} "
+                            + $"{"address",-11} {"latency",9}  detail{began}"
                     )
                 )
                 .Put('\n');
@@ -68,19 +68,19 @@ internal sealed class TextLines(Output output, Context context, Ink ink, int wid
 
         _lastShown = facts.Number;
         Maps.Read(frame, Values);
-        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time), 10:0.0000} " : "";
+        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time),10:0.0000} " : "";
         string role = facts.Role switch
         {
             Role.Request => "req",
             Role.Response => "rsp",
             _ => "",
         };
-        string function = $"{facts.Function, 2} {Summary.FunctionOf(frame), -16}";
+        string function = $"{facts.Function,2} {Summary.FunctionOf(frame),-16}";
         string latency = facts.Latency is { } took ? $"{Nanos.ToMilliseconds(took):0.0} ms" : "";
         string text =
-            $"{facts.Number, 7} {time}{role, -4} {facts.Unit, 5}  "
+            $"{facts.Number,7} {time}{role,-4} {facts.Unit,5}  "
             + $"{(Summary.IsWrite(frame) ? ink.Accent(function) : function)} "
-            + $"{frame.Range, -11} {latency, 9}  {Detail(frame)}";
+            + $"{frame.Range,-11} {latency,9}  {Detail(frame)}";
         line.Put(text.TrimEnd()).Put('\n');
         if (Values.Count > 0)
         {

@@ -125,9 +125,9 @@ internal sealed class ValueRows : RecordWriter
 
     private ByteBuffer PutText(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
     {
-        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time), 10:0.0000} " : "";
+        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time),10:0.0000} " : "";
         string text =
-            $"{facts.Number, 7} {time}{facts.Unit, 4}  {value.Point.FullTitle} = "
+            $"{facts.Number,7} {time}{facts.Unit,4}  {value.Point.FullTitle} = "
             + $"{value.Describe()}{(isWrite ? $" (write: {Report.Name(facts.Outcome)})" : "")}";
         return line.Put(Wording.Printable(text)).Put('\n');
     }

@@ -84,7 +84,7 @@ internal sealed class Framer
 
         Advance(chunk.Time);
         _server = chunk.Server;
-        for (int taken = 0; taken < chunk.Bytes.Length; )
+        for (int taken = 0; taken < chunk.Bytes.Length;)
         {
             taken += _window.Append(chunk, taken, _timing.IsTimed ? _now : 0);
             while (_window.Count == Window.Capacity)

@@ -103,7 +103,7 @@ internal sealed class Window
     public void Describe(Frame frame)
     {
         ReadOnlySpan<Arrival> arrivals = Arrivals[..frame.Length];
-        for (int at = 0; at < arrivals.Length; )
+        for (int at = 0; at < arrivals.Length;)
         {
             Arrival first = arrivals[at];
             int length = Math.Min(first.Behind + 1, arrivals.Length - at);

@@ -90,7 +90,7 @@ internal sealed class DeviceMap
         Point[] points = _tables[(int)range.Table];
         int[] reach = _reach[(int)range.Table];
         int low = 0;
-        for (int high = points.Length; low < high; )
+        for (int high = points.Length; low < high;)
         {
             int middle = (low + high) / 2;
             (low, high) = reach[middle] > first ? (low, middle) : (middle + 1, high);

@@ -42,7 +42,7 @@ internal sealed class Speakers
         Role role = heard switch
         {
             (0, 0) => facts.Direction == Role.Unknown ? Role.Unknown : Believed(facts),
-            (> 0, 0) when facts.Direction != Role.Unknown || HasReplyOnlyPort() => Role.Request,
+            ( > 0, 0) when facts.Direction != Role.Unknown || HasReplyOnlyPort() => Role.Request,
             (0, > 0) => Role.Response,
             _ => Role.Unknown,
         };
@@ -71,7 +71,7 @@ internal sealed class Speakers
         Role other = facts.Direction == Role.Request ? Role.Response : Role.Request;
         return _heard.GetValueOrDefault((facts.Channel, other)) switch
         {
-            (> 0, 0) => Role.Response,
+            ( > 0, 0) => Role.Response,
             (0, > 0) => Role.Request,
             _ => facts.Direction,
         };

@@ -7,7 +7,7 @@ internal static class FrameSearch
     public static List<(int Start, int Length)> Find(ReadOnlySpan<byte> bytes)
     {
         List<(int, int)> found = [];
-        for (int at = 0; at + Limits.MinFrame <= bytes.Length; )
+        for (int at = 0; at + Limits.MinFrame <= bytes.Length;)
         {
             int length = LengthAt(bytes[at..]);
             if (length > 0)

@@ -44,7 +44,7 @@ internal sealed class FindingsScreen(Func<Report> latest, Action<Finding, long> 
         foreach (long row in _cursor.Window(findings.Count, Math.Max(3, height - 12)))
         {
             Finding finding = findings[(int)row];
-            Line line = new Line($"{SymbolOf(finding.Severity)} {finding.Code, -20} ", ToneOf(finding.Severity)).Add(
+            Line line = new Line($"{SymbolOf(finding.Severity)} {finding.Code,-20} ", ToneOf(finding.Severity)).Add(
                 finding.Message
             );
             lines.Add(row == _cursor.Selected ? line.AsBar(width, Tone.Selected) : line);

@@ -45,7 +45,7 @@ internal sealed class TrafficRow(Capture capture)
                 "function",
                 "address",
                 "ms"
-            ) + $"{(pairs ? "result" : "role"), -8}values",
+            ) + $"{(pairs ? "result" : "role"),-8}values",
             Tone.Strong
         );
 
@@ -57,7 +57,7 @@ internal sealed class TrafficRow(Capture capture)
     {
         (string symbol, string result, Tone tone) = Verdict(first, second, layout.Pairs);
         long? latency = (second ?? first).Facts.Latency;
-        string function = layout.Width >= 110 ? $"{first.Facts.Function, 2} {Summary.FunctionOf(first)}" : Brief(first);
+        string function = layout.Width >= 110 ? $"{first.Facts.Function,2} {Summary.FunctionOf(first)}" : Brief(first);
         var line = new Line(
             Columns(
                 layout.Width,
@@ -68,7 +68,7 @@ internal sealed class TrafficRow(Capture capture)
                 function,
                 $"{first.Range}",
                 latency is { } took ? $"{Nanos.ToMilliseconds(took):0.0}" : ""
-            ) + $"{result, -8}",
+            ) + $"{result,-8}",
             tone
         );
         IEnumerable<Mark> marks = capture
@@ -110,7 +110,7 @@ internal sealed class TrafficRow(Capture capture)
     private static string Brief(Frame frame) =>
         frame.Facts.Function is not { } code
             ? ""
-            : $"{code, 2} "
+            : $"{code,2} "
                 + Function.Find(code) switch
                 {
                     { Writes: true } => "wr",
@@ -120,9 +120,9 @@ internal sealed class TrafficRow(Capture capture)
 
     private string Columns(int width, params string[] cells) =>
         $"{cells[0]} {cells[1].PadLeft(NumberWidth)} "
-        + $"{(TimeWidth == 0 ? "" : cells[2].PadLeft(TimeWidth) + " ")}{cells[3], 4} "
+        + $"{(TimeWidth == 0 ? "" : cells[2].PadLeft(TimeWidth) + " ")}{cells[3],4} "
         + $"{(width >= 110 ? Line.Fit(cells[4], 19) : Line.Fit(cells[4] == "function" ? "fn" : cells[4], 5))} "
-        + $"{cells[5], -11} {cells[6], 5} ";
+        + $"{cells[5],-11} {cells[6],5} ";
 
     private string TimeOf(long time, long before) =>
         TimeStyle switch

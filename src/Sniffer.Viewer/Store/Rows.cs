@@ -34,7 +34,7 @@ internal sealed class Rows(History history, Context context, bool pairs, Filter?
     public long Find(long number)
     {
         long low = 0;
-        for (long high = Count - 1; low < high; )
+        for (long high = Count - 1; low < high;)
         {
             long middle = (low + high + 1) / 2;
             (low, high) = NumberAt(middle) <= number ? (middle, high) : (low, middle - 1);

@@ -74,7 +74,7 @@ internal sealed class PacketSource : FileSource
                 );
             }
 
-            for (bool more = _first is not null; !stop.IsCancellationRequested && (more || OpenNext()); )
+            for (bool more = _first is not null; !stop.IsCancellationRequested && (more || OpenNext());)
             {
                 if (more = _reader.TryRead(out Packet packet))
                 {
