@@ -23,11 +23,10 @@ internal static class Usage
             .Where(_ => parsed.Tokens.All(token => token.Type != TokenType.DoubleDash))
             .Select(token => token.Value)
             .Concat(parsed.UnmatchedTokens);
+        IEnumerable<string> options = command.Options.Where(known => !known.Hidden).Select(known => known.Name);
         string? problem =
             loose.FirstOrDefault(word => word is ['-', _, ..]) is { } option
-                ? "unknown option "
-                    + $"\"{option}\"."
-                    + $"{Nearest(option.Split('=')[0], command.Options.Where(known => !known.Hidden).Select(known => known.Name))}"
+                ? $"unknown option \"{option}\".{Nearest(option.Split('=')[0], options)}"
             : command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var word, ..]
                 ? $"unknown command \"{word}\".{Wording.Suggest(word, command.Subcommands.Select(known => known.Name))}"
             : command.Subcommands.Count > 0 && parsed.Errors.Count > 0 && parsed.Errors[0].SymbolResult is CommandResult

@@ -27,6 +27,7 @@ public sealed class WiresharkTests : IDisposable
             "modbus.read_reference_num",
             "modbus.regval_uint16",
             "modbus.request_frame",
+            "modbus.data",
         ];
 
         string[][] theirs =
@@ -56,11 +57,12 @@ public sealed class WiresharkTests : IDisposable
                 Assert.Equal($"{record["address"]}", packet[3] + packet[4]);
             }
 
-            // Wireshark leaves what function 23 writes as raw bytes.
-            if (
-                record["registers"] is not null
-                && ((int)record["function"], isReply) is (3 or 4 or 16, _) or (23, true)
-            )
+            // Wireshark 4.0 leaves the registers of function 23 as raw bytes.
+            if ((int)record["function"] == 23 && packet[5].Length == 0)
+            {
+                Assert.Equal(Bytes(Words(Peers.DataOf(record))), Bytes(packet[7]));
+            }
+            else if (record["registers"] is not null && (int)record["function"] is 3 or 4 or 16 or 23)
             {
                 Assert.Equal(string.Join(',', Peers.DataOf(record)), packet[5]);
             }
@@ -150,9 +152,11 @@ public sealed class WiresharkTests : IDisposable
                 record["values"]
                     .AsArray()
                     .Select(value =>
-                        $"{record["n"]} "
-                        + $"{Plain(value["value"]?.GetValueKind() == JsonValueKind.String ? $"{value["text"] ?? value["value"]}" : $"{value["value"]}")}"
+                        value["value"]?.GetValueKind() == JsonValueKind.String
+                            ? value["text"] ?? value["value"]
+                            : value["value"]
                     )
+                    .Select(shown => $"{record["n"]} {Plain($"{shown}")}")
                     .Order(),
                 theirs.Select(text => $"{record["n"]} {Plain(text)}").Order()
             );

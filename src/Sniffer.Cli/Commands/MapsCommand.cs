@@ -166,9 +166,10 @@ internal static class MapsCommand
                 ? ""
                 : $"Units with data: {Wording.List(heard.Select(unit => unit.Key).Order().Take(32), "and")}.";
         long? wanted = request.Get(Unit);
+        string whose = wanted is null ? "" : $" of unit {wanted}";
         var chosen = heard.FirstOrDefault(unit => wanted is null || unit.Key.Unit == wanted)
             ?? throw new InputException(
-                $"{session.Info.Name}: no answered read or write{(wanted is null ? "" : $" of unit {wanted}")} to draft a map from. {units}".TrimEnd()
+                $"{session.Info.Name}: no answered read or write{whose} to draft a map from. {units}".TrimEnd()
             );
         Messages.Say(
             $"drafted for unit {chosen.Key}. Names, scales and units are yours to fill "

@@ -3,7 +3,7 @@ namespace Sniffer.Maps;
 /// <summary>Vendors write "uint" or no type, and a size beside it. That size may count registers or bytes.</summary>
 internal static class Widths
 {
-    /// <summary>Spells the width out in each such row's type, or refuses the row if nothing shows what is counted.</summary>
+    /// <summary>Spells the width out in each such row's type, or refuses a row that leaves it open.</summary>
     public static void Settle(List<Row> rows, string sizeHeader)
     {
         (Row Row, int Size)[] sized =

@@ -62,7 +62,8 @@ internal sealed class LateResponse : IRule, ITrafficSink
 
             string times =
                 delays.Times.Count > 0 && audit.Master.Timeout is { } timeout
-                    ? $", after up to {Nanos.Describe(delays.Times.Max)}; the master waits about {Nanos.Describe(timeout)}"
+                    ? $", after up to {Nanos.Describe(delays.Times.Max)}; "
+                        + $"the master waits about {Nanos.Describe(timeout)}"
                     : "";
             string collided = collides
                 ? $"; {delays.Collisions.Count} of them likely ran into the next transaction"

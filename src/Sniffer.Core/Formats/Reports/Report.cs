@@ -132,7 +132,8 @@ internal sealed class Report(Audit audit, Audit? baseline = null)
             !Source.IsTimed ? ""
             : evidence.Count == 1 ? $", t = {Since(evidence.First)}"
             : $", t = {Since(evidence.First)} to {Since(evidence.Last)}";
-        return $"{Wording.Count(evidence.Count, "time")} ({Wording.Percent(finding.Rate)}){span}; {(evidence.Count == 1 ? "record" : "records")} "
+        return $"{Wording.Count(evidence.Count, "time")} ({Wording.Percent(finding.Rate)}){span}; "
+            + (evidence.Count == 1 ? "record " : "records ")
             + string.Join(", ", evidence.Frames.Take(4));
     }
 

@@ -62,7 +62,7 @@ internal sealed class TcpStream(Action<byte[], long, bool> deliver)
         Release(_early.Count > MostEarly ? Earliest().Sequence : _next.Value);
     }
 
-    /// <summary>The other side has everything before this number, so what the capture lacks will not come again.</summary>
+    /// <summary>The other side has all before this number: what the capture lacks will not come again.</summary>
     public void Acknowledge(uint number)
     {
         if (_early.Count > 0)
