@@ -28,6 +28,7 @@ public sealed class WiresharkTests : IDisposable
             "modbus.regval_uint16",
             "modbus.request_frame",
             "modbus.data",
+            "modbus.exception_code",
         ];
 
         string[][] theirs =
@@ -49,9 +50,16 @@ public sealed class WiresharkTests : IDisposable
         {
             bool isReply = (string)record["role"] == "response";
             Assert.Equal(
-                ($"{record["unit"]}", $"{record["function"]}", isReply, $"{record["request"]}"),
-                (packet[0], packet[1], packet[2] == "502", packet[6])
+                ($"{record["unit"]}", $"{record["function"]}", isReply, $"{record["exception"]}"),
+                (packet[0], packet[1], packet[2] == "502", packet[8])
             );
+
+            // Wireshark 4.0 does not link an exception to its request.
+            if (record["exception"] is null)
+            {
+                Assert.Equal($"{record["request"]}", packet[6]);
+            }
+
             if (!isReply && (int)record["function"] is <= 6 or 15 or 16 or 22 or 23)
             {
                 Assert.Equal($"{record["address"]}", packet[3] + packet[4]);
