@@ -46,8 +46,8 @@ internal sealed class ViewerApp(
             Open(sources, settings);
         }
 
-        Show(settings);
-        Conclude(settings.Stop.IsCancellationRequested);
+        bool wasLeft = Show(settings);
+        Conclude(wasInterrupted: !wasLeft);
     }
 
     public void Dispose()
@@ -76,7 +76,8 @@ internal sealed class ViewerApp(
         _capture.Start();
     }
 
-    private void Show(SourceOptions settings)
+    /// <summary>False if a signal or the loss of the terminal ended it, and not the user.</summary>
+    private bool Show(SourceOptions settings)
     {
         using var display = new Display(HasColour);
         if (_capture is null)
@@ -99,6 +100,8 @@ internal sealed class ViewerApp(
             );
             display.Show(page, settings.Stop);
         }
+
+        return !display.IsGone && !settings.Stop.IsCancellationRequested;
     }
 
     private void Conclude(bool wasInterrupted)

@@ -49,6 +49,29 @@ public sealed class TerminalTests : IDisposable
     }
 
     [Theory]
+    [InlineData("exec")]
+    [InlineData("trap : HUP;")]
+    public void A_viewer_whose_terminal_goes_away_saves_the_traffic_and_ends(string prelude)
+    {
+        using var port = new Pty();
+        string request = Framed("01 04 4E84 0002");
+        string script = $"export TMPDIR='{_folder.Root}'; {prelude} '{Child.SnifferPath}' view {port.Name} -b 19200; :";
+        Tmux("-f", "/dev/null", "new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", script);
+        _isStarted = true;
+        Shows("LIVE");
+        port.Send(request);
+        Shows("20100");
+        string process = $"/proc/{Tmux("display", "-p", "#{pane_pid}").Trim()}/fd/0";
+
+        Tmux("kill-server");
+        _isStarted = false;
+
+        Child.Until(() => !Path.Exists(process), () => "the viewer is still running");
+        string saved = Assert.Single(Directory.GetFiles(_folder.Root, "sniffer-unsaved-*.pcapng"));
+        Assert.Equal([request], Heard.From(File.ReadAllBytes(saved)).Frames);
+    }
+
+    [Theory]
     [InlineData("", true)]
     [InlineData("NO_COLOR=1", false)]
     public void Decode_is_coloured_on_a_terminal_unless_told_not_to_be(string variable, bool isColoured)

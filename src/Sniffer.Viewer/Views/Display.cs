@@ -1,27 +1,28 @@
-using System.Runtime.InteropServices;
 using Terminal.Gui.App;
 
 namespace Sniffer.Viewer.Views;
 
 /// <summary>Takes the terminal over, and gives it back when disposed.</summary>
-internal sealed partial class Display : IDisposable
+internal sealed class Display : IDisposable
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10),
         RefreshInterval = TimeSpan.FromMilliseconds(200);
 
+    private readonly Keyboard _keyboard = new();
     private readonly IApplication _application;
     private readonly bool _hasColour;
 
     public Display(bool hasColour)
     {
-        TakeKeysFromTerminal();
         Application.MaximumIterationsPerSecond = 60;
         (_application, _hasColour) = (Application.Create(), hasColour);
         _application.Init();
         _application.Driver!.Force16Colors = true;
     }
 
-    /// <summary>Shows the page until it is over, or until told to stop.</summary>
+    public bool IsGone => _keyboard.IsGone;
+
+    /// <summary>Shows the page until it is over, the terminal is gone, or it is told to stop.</summary>
     public void Show(IPage page, CancellationToken stop)
     {
         using var view = new PageView(page, _hasColour);
@@ -29,8 +30,9 @@ internal sealed partial class Display : IDisposable
         bool wasWorking = false;
         object? timer = _application.AddTimeout(Tick, () =>
         {
+            _keyboard.Check();
             bool isWorking = page.Work();
-            if (page.IsOver || stop.IsCancellationRequested)
+            if (page.IsOver || IsGone || stop.IsCancellationRequested)
             {
                 _application.RequestStop();
             }
@@ -47,19 +49,14 @@ internal sealed partial class Display : IDisposable
         _application.RemoveTimeout(timer!);
     }
 
-    public void Dispose() => _application.Dispose();
-
-    /// <summary>
-    /// When the capture is piped in, the source has its own copy of standard input, and the keys need the terminal's.
-    /// </summary>
-    private static void TakeKeysFromTerminal()
+    public void Dispose()
     {
-        if (Console.IsInputRedirected && !OperatingSystem.IsWindows())
+        // The terminal may also go while it is being given back.
+        using (new Timer(_ => _keyboard.Check(), null, TimeSpan.Zero, Tick))
         {
-            _ = Duplicate(1, 0);
+            _application.Dispose();
         }
-    }
 
-    [LibraryImport("libc", EntryPoint = "dup2")]
-    private static partial int Duplicate(int from, int to);
+        _keyboard.Dispose();
+    }
 }
