@@ -41,74 +41,45 @@ internal static class LiveRuns
         return $"{sent}" == $"{recorded}";
     }
 
-    /// <summary>Times the viewer in tmux, whose own delays are included.</summary>
-    public static void Viewer(string sniffer, string capture)
+    /// <summary>Times the viewer on a file in tmux, whose own delays are included.</summary>
+    public static void ViewFile(string sniffer, string capture)
     {
-        using var folder = new Folder();
-        string Tmux(params string[] arguments)
-        {
-            using Process tmux = Process.Start(
-                new ProcessStartInfo("tmux", ["-u", "-f", "/dev/null", "-S", folder["socket"], .. arguments])
-                {
-                    RedirectStandardOutput = true,
-                }
-            );
-            return tmux.StandardOutput.ReadToEnd();
-        }
+        var clock = Stopwatch.StartNew();
+        using var viewer = new Tmux(sniffer, "view", capture);
+        viewer.Await("row 1 of");
+        Console.WriteLine($"first screen: {clock.ElapsedMilliseconds} ms");
+        Console.WriteLine($"key while loading: {Keys(viewer)}");
+        viewer.Await(" FILE ");
+        Console.WriteLine($"loaded: {clock.Elapsed.TotalSeconds:0.0} s");
+        Console.WriteLine($"key: {Keys(viewer)}\npeak: {Megabytes(viewer.Program.Id, "VmHWM")} MB");
+    }
 
-        double Until(string text, params string[] command)
-        {
-            var clock = Stopwatch.StartNew();
-            Tmux(command);
-            while (!Tmux("capture-pane", "-p").Contains(text))
-            {
-                Thread.Sleep(
-                    clock.Elapsed.TotalMinutes < 2
-                        ? 1 + (int)(clock.ElapsedMilliseconds / 50)
-                        : throw new TimeoutException(text)
-                );
-            }
-
-            return clock.Elapsed.TotalMilliseconds;
-        }
-
-        string Keys() =>
-            Enumerable
-                .Range(0, 21)
-                .Select(press =>
-                    press % 2 == 0 ? Until("Gap before frames", "send-keys", "3") : Until("result", "send-keys", "1")
-                )
-                .Order()
-                .ToArray()
-                is var times
-                ? $"median {times[10]:0} ms, slowest {times[^1]:0} ms"
-                : "";
-        int Viewer() => int.Parse(Tmux("display", "-p", "#{pane_pid}"), provider: null);
-        string[] start = ["new-session", "-d", "-x", "160", "-y", "50", sniffer, "view"];
-
-        var loading = Stopwatch.StartNew();
-        Console.WriteLine($"first screen: {Until("row 1 of", [.. start, capture]):0} ms");
-        Console.WriteLine($"key while loading: {Keys()}");
-        Until(" FILE ", "display", "-p", "");
-        Console.WriteLine(
-            $"loaded: {loading.Elapsed.TotalSeconds:0.0} s\nkey: {Keys()}\npeak: {Megabytes(Viewer(), "VmHWM")} MB"
-        );
-        Tmux("kill-server");
-
-        Thread.Sleep(1000);
+    public static void ViewPort(string sniffer)
+    {
         using var port = new Pty();
         using var sent = new Digest();
-        Until("LIVE", [.. start, port.Name, "-b", "115200"]);
+        using var viewer = new Tmux(sniffer, "view", port.Name, "-b", "115200");
+        viewer.Await("LIVE");
         Feed(port, bytesPerSecond: 11_520, seconds: 5, sent);
-        using var live = Process.GetProcessById(Viewer());
-        TimeSpan before = live.TotalProcessorTime;
+        TimeSpan before = viewer.Program.TotalProcessorTime;
         Feed(port, bytesPerSecond: 11_520, seconds: 30, sent);
-        live.Refresh();
+        double load = (viewer.Program.TotalProcessorTime - before).TotalSeconds / 30;
         Console.WriteLine(
-            $"115200 baud with no idle time: {(live.TotalProcessorTime - before).TotalSeconds / 30:P1} of a "
-                + $"core, {Megabytes(live.Id, "VmHWM")} MB"
+            $"115200 baud with no idle time: {load:P1} of a core, {Megabytes(viewer.Program.Id, "VmHWM")} MB"
         );
-        Tmux("kill-server");
+    }
+
+    /// <summary>Switches between two screens, and waits for the last line of each.</summary>
+    private static string Keys(Tmux viewer)
+    {
+        double[] times =
+        [
+            .. Enumerable
+                .Range(0, 20)
+                .Select(press => press % 2 == 0 ? viewer.Press("3", "↑↓ scroll") : viewer.Press("1", "/ filter"))
+                .Order(),
+        ];
+        return $"median {times[10]:0} ms, slowest {times[^1]:0} ms";
     }
 
     /// <summary>Sends whatever is due about every millisecond, as an adapter in low-latency mode does.</summary>

@@ -10,7 +10,8 @@ switch (args)
     case ["soak", var sniffer, var seconds]:
         return LiveRuns.Soak(sniffer, int.Parse(seconds, provider: null)) ? 0 : 1;
     case ["viewer", var sniffer, var capture]:
-        LiveRuns.Viewer(sniffer, capture);
+        LiveRuns.ViewFile(sniffer, capture);
+        LiveRuns.ViewPort(sniffer);
         return 0;
     default:
         BenchmarkRunner.Run<Stages>(args: args);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sniffer.Protocol;
 
 namespace Sniffer.Framing;
@@ -9,9 +10,12 @@ namespace Sniffer.Framing;
 /// </summary>
 internal sealed class CrcIndex
 {
-    // For each position: Z^-i of the 16 low nibbles, of the 16 high nibbles, and of the initial value.
-    private const int Row = 33;
-    private static readonly ushort[] Terms = BuildTerms();
+    // For each position: Z^-i of the 16 low nibbles and of the 16 high nibbles, and apart from them of the initial value.
+    private const int Row = 32;
+    private static readonly ushort[] Terms = SteppedBack([
+            .. Enumerable.Range(0, Row).Select(at => (ushort)(at < 16 ? at : (at - 16) << 4)),
+        ]),
+        Initials = SteppedBack([Crc.Initial]);
 
     private readonly ushort[] _prefix = new ushort[Window.Capacity + 1];
 
@@ -21,18 +25,15 @@ internal sealed class CrcIndex
 
     public void Build(ReadOnlySpan<byte> bytes)
     {
-        ushort[] terms = Terms;
+        (ushort[] terms, ushort[] prefix, ulong[] present) = (Terms, _prefix, _present);
         int sum = 0;
-        foreach (ushort stale in _prefix.AsSpan(1, _count))
-        {
-            _present[stale >> 6] = 0;
-        }
+        Array.Clear(present);
 
         for (int i = 0; i < bytes.Length; i++)
         {
             sum ^= terms[(i * Row) + (bytes[i] & 15)] ^ terms[(i * Row) + 16 + (bytes[i] >> 4)];
-            _prefix[i + 1] = (ushort)sum;
-            _present[sum >> 6] |= 1UL << sum;
+            prefix[i + 1] = (ushort)sum;
+            present[sum >> 6] |= 1UL << sum;
         }
 
         _count = bytes.Length;
@@ -41,10 +42,11 @@ internal sealed class CrcIndex
     /// <summary>
     /// The first end, from <paramref name="from"/> on, at which a frame from <paramref name="start"/> checks; or -1.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int NextEnd(int start, int from)
     {
         int last = Math.Min(_count, start + Limits.MaxFrame);
-        ushort wanted = (ushort)(_prefix[start] ^ Terms[(start * Row) + 32]);
+        ushort wanted = (ushort)(_prefix[start] ^ Initials[start]);
         if (from > last || (_present[wanted >> 6] & (1UL << wanted)) == 0)
         {
             return -1;
@@ -54,19 +56,13 @@ internal sealed class CrcIndex
         return found < 0 ? -1 : from + found;
     }
 
-    private static ushort[] BuildTerms()
+    private static ushort[] SteppedBack(ushort[] first)
     {
-        ushort[] terms = new ushort[Window.Capacity * Row];
-        for (int nibble = 0; nibble < 16; nibble++)
+        ushort[] terms = new ushort[Window.Capacity * first.Length];
+        first.CopyTo(terms, 0);
+        for (int i = first.Length; i < terms.Length; i++)
         {
-            terms[nibble] = (ushort)nibble;
-            terms[16 + nibble] = (ushort)(nibble << 4);
-        }
-
-        terms[32] = Crc.Initial;
-        for (int i = Row; i < terms.Length; i++)
-        {
-            terms[i] = Crc.StepBack(terms[i - Row]);
+            terms[i] = Crc.StepBack(terms[i - first.Length]);
         }
 
         return terms;

@@ -91,12 +91,11 @@ internal sealed class PageView : Runnable
             Move(0, row);
             foreach ((string text, Tone tone) in _lines[row].Parts)
             {
-                SetAttribute(AttributeOf(tone));
-                AddStr(text);
+                Put(text, AttributeOf(tone));
             }
 
             // Combining marks take no column, which would leave old text at the end of the row.
-            AddStr(new string(' ', Math.Max(0, _size.Width - (App?.Driver?.Col ?? _size.Width))));
+            Put(new string(' ', Math.Max(0, _size.Width - (App?.Driver?.Col ?? _size.Width))), GetCurrentAttribute());
         }
 
         return true;
@@ -157,6 +156,38 @@ internal sealed class PageView : Runnable
             or KeyCode.F1 => $"{key.KeyCode}",
             _ => key is { IsCtrl: false, IsAlt: false, AsRune.Value: > ' ' } ? $"{key.AsRune}" : null,
         };
+
+    /// <summary>Drawing a cell costs far more than comparing it, and sends it down the line again.</summary>
+    private void Put(string text, Attribute attribute)
+    {
+        SetAttribute(attribute);
+        if (
+            App?.Driver is not { Contents: { } cells } driver
+            || !System.Text.Ascii.IsValid(text)
+            || driver.Row >= cells.GetLength(0)
+            || driver.Col + text.Length > cells.GetLength(1)
+        )
+        {
+            AddStr(text);
+            return;
+        }
+
+        // A wide character covers the cell after it, whatever that holds.
+        (int row, int start, bool isCovered) = (driver.Row, driver.Col, true);
+        for (int at = 0; at < text.Length; at++)
+        {
+            Cell cell = cells[row, start + at];
+            if (isCovered || cell.Grapheme is not [char shown] || shown != text[at] || cell.Attribute != attribute)
+            {
+                driver.Move(start + at, row);
+                driver.AddRune(text[at]);
+            }
+
+            isCovered = cell.Grapheme is not [< '\x80'];
+        }
+
+        driver.Move(start + text.Length, row);
+    }
 
     private bool OnFieldKey(Key key)
     {
