@@ -38,9 +38,9 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         ReadOnlySpan<byte> bytes = window.Bytes;
         _index ??= new CrcIndex();
         _index.Build(bytes);
-        for (int start = 0; start + Limits.MinFrame <= bytes.Length; start++)
+        for (int start = -1; (start = Ascii.NextStart(bytes, start + 1)) >= 0;)
         {
-            if (Ascii.IsStart(bytes[start]) && Ascii.Read(bytes[start..], _scratch) is > 0 and int length)
+            if (Ascii.Read(bytes[start..], _scratch) is > 0 and int length)
             {
                 Add(
                     found,
@@ -52,7 +52,10 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
                     }
                 );
             }
+        }
 
+        for (int start = -1; (start = _index.NextStart(start + 1)) >= 0;)
+        {
             // FF FF cancels the CRC's initial value, so that it checks with any zeros after it. Registers are full of
             // that.
             bool mayStart =

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Sniffer.Protocol;
 
 namespace Sniffer.Framing;
@@ -27,7 +26,7 @@ internal sealed class CrcIndex
     {
         (ushort[] terms, ushort[] prefix, ulong[] present) = (Terms, _prefix, _present);
         int sum = 0;
-        Array.Clear(present);
+        ForgetPrefixes();
 
         for (int i = 0; i < bytes.Length; i++)
         {
@@ -39,21 +38,52 @@ internal sealed class CrcIndex
         _count = bytes.Length;
     }
 
+    /// <summary>The first start, from <paramref name="from"/> on, that is worth a search for an end; or -1.</summary>
+    public int NextStart(int from)
+    {
+        ReadOnlySpan<ushort> prefix = _prefix.AsSpan(0, Math.Max(0, _count - Limits.MinFrame + 1)),
+            initials = Initials;
+        ulong[] present = _present;
+        for (int start = from; start < prefix.Length; start++)
+        {
+            int wanted = prefix[start] ^ initials[start];
+            if ((present[wanted >> 6] & (1UL << wanted)) != 0)
+            {
+                return start;
+            }
+        }
+
+        return -1;
+    }
+
     /// <summary>
     /// The first end, from <paramref name="from"/> on, at which a frame from <paramref name="start"/> checks; or -1.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int NextEnd(int start, int from)
     {
         int last = Math.Min(_count, start + Limits.MaxFrame);
         ushort wanted = (ushort)(_prefix[start] ^ Initials[start]);
-        if (from > last || (_present[wanted >> 6] & (1UL << wanted)) == 0)
+        if (from > last)
         {
             return -1;
         }
 
         int found = _prefix.AsSpan(from, last - from + 1).IndexOf(wanted);
         return found < 0 ? -1 : from + found;
+    }
+
+    private void ForgetPrefixes()
+    {
+        if (_count > _present.Length / 8)
+        {
+            Array.Clear(_present);
+            return;
+        }
+
+        foreach (ushort stale in _prefix.AsSpan(1, _count))
+        {
+            _present[stale >> 6] = 0;
+        }
     }
 
     private static ushort[] SteppedBack(ushort[] first)

@@ -13,6 +13,10 @@ internal static class Ascii
 
     public static bool IsStart(byte value) => (value & 0x7F) == ':';
 
+    /// <summary>The first start from <paramref name="from"/> on, or -1.</summary>
+    public static int NextStart(ReadOnlySpan<byte> bytes, int from) =>
+        bytes[from..].IndexOfAny((byte)':', (byte)(':' | 0x80)) is >= 0 and int found ? from + found : -1;
+
     /// <summary>The length of the frame that the text starts with, if its LRC checks; else 0.</summary>
     /// <param name="text">Bytes as received.</param>
     /// <param name="message">Takes unit, PDU and LRC; at least <see cref="Limits.MaxFrame"/> long.</param>
