@@ -28,6 +28,8 @@ internal static class RootCauses
             PerEvent: 1
         ),
         new("second-master", ["silent-unit"], PerEvent: 0.5),
+        // Not every late reply survives the transaction that it runs into.
+        new("late-response", ["silent-unit"], SameUnit: true, PerEvent: 4),
         // Without a clock, the first few echoes pass for retries.
         new("echo", ["intermittent-unit"], PerEvent: 0.25) { AtMost = 6 },
         new("clipped-tail", ["foreign-traffic"], PerEvent: 1),
