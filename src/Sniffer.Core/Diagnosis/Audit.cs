@@ -58,6 +58,8 @@ internal sealed class Audit : ITrafficSink
 
     public Damage Damage { get; } = new();
 
+    public Garble Garble { get; } = new();
+
     /// <summary>Line settings are being tried out.</summary>
     public bool IsProbing { get; private set; }
 
@@ -78,6 +80,7 @@ internal sealed class Audit : ITrafficSink
         }
 
         Bus.Add(frame);
+        Garble.Add(frame);
         if (frame.IsOk)
         {
             Damage.AddIntact(frame);

@@ -60,16 +60,23 @@ internal static class RootCauses
         ];
     }
 
+    /// <summary>What collisions leave behind looks like damage of every kind, on units that did nothing.</summary>
     private static bool Collided(Finding cause, Finding symptom) =>
         cause.Code != symptom.Code
-        && symptom.Count <= cause.Collisions * 1.25
-        && symptom.Code
-            is "corruption"
-                or "unit-corruption"
-                or "duplicate-address"
-                or "intermittent-unit"
-                or "turnaround-glitch"
-        && (cause.Code != "duplicate-address" || symptom.Code == "corruption");
+        && (cause.Code, symptom.Code) switch
+        {
+            (_, "clipped-tail" or "echo" or "one-direction") => symptom.Count * 5 <= cause.Collisions,
+            ("duplicate-address", "intermittent-unit" or "turnaround-glitch") => false,
+            (
+                _,
+                "corruption"
+                    or "unit-corruption"
+                    or "duplicate-address"
+                    or "intermittent-unit"
+                    or "turnaround-glitch"
+            ) => symptom.Count <= cause.Collisions * 1.25,
+            _ => false,
+        };
 
     /// <param name="Cause">The code of the cause.</param>
     /// <param name="Symptoms">The codes that it brings with it.</param>

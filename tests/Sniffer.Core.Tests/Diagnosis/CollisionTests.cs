@@ -8,73 +8,73 @@ public class CollisionTests(ITestOutputHelper output)
 {
     private static readonly int[] Units = [1, 2, 3, 4];
 
-    [Fact]
-    public void A_late_reply_that_runs_into_the_next_transaction_is_the_late_units_fault() =>
+    [Theory]
+    [InlineData(0.4, 125, 500)]
+    [InlineData(0.1, 160, 500)]
+    [InlineData(0.3, 140, 0)]
+    [InlineData(1, 118, 500)]
+    public void A_late_reply_that_runs_into_other_transactions_is_the_late_units_fault(
+        double chance,
+        int latest,
+        int period
+    ) =>
         Judge("late-response/2", seed =>
-            new SharedWire(seed)
-            {
-                Delays = (unit, dice) => [unit == 2 && dice.Chance(0.4) ? dice.Between(100, 125) : dice.Between(5, 12)],
-            }.Master(Units, 0, 500)
-        );
-
-    [Fact]
-    public void A_unit_that_is_always_late_is_not_silent() =>
-        Judge("late-response/2", seed =>
-            new SharedWire(seed)
-            {
-                Delays = (unit, dice) => [unit == 2 ? dice.Between(102, 118) : dice.Between(5, 12)],
-            }.Master(Units, 0, 500)
-        );
-
-    [Fact]
-    public void Two_devices_that_answer_at_once_share_an_address() =>
-        Judge("duplicate-address/3", seed =>
-            new SharedWire(seed)
-            {
-                Delays = (unit, dice) => unit == 3 ? [dice.Between(5, 8), dice.Between(5, 12)] : [dice.Between(5, 12)],
-            }.Master(Units, 0, 500)
+            With(seed, 2, dice => [dice.Chance(chance) ? dice.Between(102, latest) : 8]).Master(Units, 0, period)
         );
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void A_poll_on_a_clock_of_its_own_is_a_second_master(bool listensFirst) =>
+    [InlineData(6, 6.1)]
+    [InlineData(5, 12)]
+    [InlineData(5, 40)]
+    [InlineData(20, 30)]
+    public void A_twin_that_answers_with_or_after_a_unit_shares_its_address(double earliest, double latest) =>
+        Judge("duplicate-address/3", seed =>
+            With(seed, 3, dice => [6, dice.Between(earliest, latest)]).Master(Units, 0, 500)
+        );
+
+    [Theory]
+    [InlineData(300, false)]
+    [InlineData(300, true)]
+    [InlineData(0, false)]
+    public void A_poll_on_a_clock_of_its_own_is_a_second_master(int period, bool listensFirst) =>
         Judge("second-master/", seed =>
-            new SharedWire(seed).Master(Units, 0, 300).Master([1 + (seed % 4)], 50, 700 + (37 * seed), listensFirst)
+            new SharedWire(seed).Master(Units, 0, period).Master([1 + (seed % 4)], 50, 700 + (37 * seed), listensFirst)
         );
 
     [Fact]
-    public void One_master_on_the_same_wire_is_healthy() =>
-        Judge("", seed => new SharedWire(seed).Master(Units, 0, 300));
+    public void The_same_polls_on_two_clocks_are_two_masters() =>
+        Judge("second-master/", seed => new SharedWire(seed).Master(Units, 0, 500).Master(Units, 0, 730 + (13 * seed)));
 
-    private void Judge(string cause, Func<int, SharedWire> bus)
-    {
-        string[] verdicts =
-        [
-            .. Enumerable
-                .Range(1, 30)
-                .Select(seed =>
-                    string.Join(
-                        ' ',
-                        bus(seed)
-                            .Hear((Adapter)(seed % 3))
-                            .Audit.Findings()
-                            .Where(finding => finding.Severity > Severity.Info)
-                            .Select(finding => $"{finding.Code}/{finding.Unit}")
-                    )
-                ),
-        ];
-        string[] wrong =
-        [
-            .. verdicts
-                .Select((verdict, i) => (verdict, i))
-                .Where(v => v.verdict != cause)
-                .Select(v => $"{v.i + 1} {(Adapter)((v.i + 1) % 3)}: {v.verdict}"),
-        ];
-        output.WriteLine(
-            $"| {cause} | {verdicts.Length - wrong.Length} of {verdicts.Length} |\n{string.Join('\n', wrong)}"
+    [Fact]
+    public void Garbled_replies_from_the_only_unit_are_still_replies() =>
+        Judge("duplicate-address/3", seed =>
+            With(seed, 3, dice => [dice.Between(5, 8), dice.Between(5, 12)]).Master([3], 0, 500)
         );
 
-        Assert.InRange(wrong.Length, 0, verdicts.Length / 10);
+    [Fact]
+    public void A_missing_reply_that_leaves_no_damage_was_not_late() =>
+        Judge("intermittent-unit/2", seed => With(seed, 2, dice => dice.Chance(0.3) ? [] : [8]).Master(Units, 0, 500));
+
+    [Fact]
+    public void A_slow_unit_within_the_timeout_is_healthy() =>
+        Judge("", seed => With(seed, 2, dice => [dice.Between(3, 75)]).Master(Units, 0, 300));
+
+    private static SharedWire With(int seed, int odd, Func<Dice, double[]> delays) =>
+        new(seed) { Delays = (unit, dice) => unit == odd ? delays(dice) : [dice.Between(5, 12)] };
+
+    /// <summary>The cause must be the only warning or error, behind each of the three adapters that have a clock.</summary>
+    private void Judge(string cause, Func<int, SharedWire> bus)
+    {
+        List<string> wrong = [];
+        for (int seed = 1; seed <= 30; seed++)
+        {
+            List<Finding> findings = bus(seed).Hear((Adapter)(seed % 3)).Audit.Findings();
+            findings.RemoveAll(finding => finding.Severity == Severity.Info);
+            string verdict = string.Join(' ', findings.Select(finding => $"{finding.Code}/{finding.Unit}"));
+            wrong.AddRange(verdict == cause ? [] : [$"seed {seed}: {verdict}"]);
+        }
+
+        output.WriteLine($"| {cause} | {30 - wrong.Count} of 30 | {string.Join("; ", wrong)}");
+        Assert.InRange(wrong.Count, 0, cause.Length == 0 ? 0 : 3);
     }
 }

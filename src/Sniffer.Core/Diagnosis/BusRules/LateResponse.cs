@@ -9,12 +9,18 @@ internal sealed class LateResponse : IRule, ITrafficSink
 {
     private const long ShortestTimeout = 50 * Nanos.Millisecond;
 
+    /// <summary>Damage may be a late reply's for this many intact frames after its request.</summary>
+    private const int Reach = 6;
+
     private readonly Ledger<UnitKey, Delays> _units = new();
 
-    // The last request that has had no reply, and the intact frames since.
-    private (UnitKey Unit, int Function, long End, int FramesSince)? _owed;
-    private Delays? _colliding;
-    private long _junk;
+    // The request that nothing has followed yet; the last one that got no reply, and the intact frames since.
+    private Asked? _open,
+        _owed;
+    private int _since;
+    private bool _hasCollided;
+    private long _junk,
+        _frames;
 
     public void OnFrame(Frame frame)
     {
@@ -35,25 +41,30 @@ internal sealed class LateResponse : IRule, ITrafficSink
             _units[UnitKey.Of(frame)].Times.Add(latency);
         }
 
-        _colliding = null;
-        bool isAnswered = facts.Role == Role.Response && UnitKey.Of(frame) == _owed?.Unit;
-        _owed = _owed is { FramesSince: < 1 } owed && !isAnswered ? owed with { FramesSince = 1 } : null;
-        if (_owed is null && facts is { Role: Role.Request, Mode: Mode.Rtu, Unit: not Limits.Broadcast })
+        if (facts.Role == Role.Request)
         {
-            _owed = (UnitKey.Of(frame), facts.Function!.Value, facts.End, 0);
+            GiveUp();
         }
+
+        _frames++;
+        bool isAnswered = facts.Role == Role.Response && UnitKey.Of(frame) == _owed?.Unit;
+        _owed = isAnswered || ++_since > Reach ? null : _owed;
+        if (_owed is { } owed)
+        {
+            _units[owed.Unit].Frames++;
+        }
+
+        _open = facts is { Role: Role.Request, Mode: Mode.Rtu, Unit: not Limits.Broadcast }
+            ? new Asked(UnitKey.Of(frame), facts.Function!.Value, facts.End)
+            : null;
     }
 
     public IEnumerable<Finding> Judge(Audit audit)
     {
         foreach ((UnitKey unit, UnitStatistics figures) in audit.Devices)
         {
-            // Most of the bus's damage comes just after this unit has failed to answer, and the unit is alive.
             Delays delays = _units.Find(unit) ?? new Delays();
-            bool collides =
-                delays.Collisions.Count >= 3
-                && delays.Junk * 3 >= _junk * 2
-                && (figures.Replies > 0 || delays.WasRecognised);
+            bool collides = Collides(delays) && (figures.Replies > 0 || delays.WasRecognised);
             Tally late = collides ? Tally.Sum(figures.Late, delays.Collisions) : figures.Late;
             if (late.Count == 0)
             {
@@ -83,6 +94,23 @@ internal sealed class LateResponse : IRule, ITrafficSink
     public string? Blindness(Audit audit) =>
         audit.Context.Source.IsTimed ? null : "Latency, timeout and poll periods: the capture has no timing.";
 
+    /// <summary>
+    /// Most of the bus's damage comes after this unit has failed to answer: at once, or far more often than by chance.
+    /// </summary>
+    private bool Collides(Delays delays) =>
+        delays.Collisions.Count >= 3
+        && delays.Junk * 3 >= _junk * 2
+        && (delays.JunkAtOnce * 3 >= _junk * 2 || delays.Junk / (double)_junk >= 2.0 * delays.Frames / _frames);
+
+    private void GiveUp()
+    {
+        // The request that a late reply runs into goes unanswered too, through no fault of its unit.
+        if (_open is not null && (_owed is null || _owed.Value.Unit == _open.Value.Unit || _since > 1))
+        {
+            (_owed, _since, _hasCollided) = (_open, 0, false);
+        }
+    }
+
     private void FollowJunk(Frame junk)
     {
         if (Stray.AreAll(junk.Bytes))
@@ -90,25 +118,25 @@ internal sealed class LateResponse : IRule, ITrafficSink
             return;
         }
 
-        _junk++;
-        if (_colliding is null && _owed is { } owed && IsOverdue(junk, owed))
+        // Damage right after a request is its reply.
+        if (_open is { } open && junk.Facts.Start - open.End > ShortestTimeout && junk.Facts.Unit != open.Unit.Unit)
         {
-            _colliding = _units[owed.Unit];
-            _colliding.Collisions.Add(junk);
+            GiveUp();
         }
 
-        if (_colliding is not null && _owed is var (unit, function, _, _))
+        (_open, _junk) = (null, _junk + 1);
+        if (_owed is { } owed)
         {
-            _colliding.Junk++;
-            _colliding.WasRecognised |= junk.Bytes.IndexOf([(byte)unit.Unit, (byte)function]) >= 0;
+            Delays delays = _units[owed.Unit];
+            (_hasCollided ? null : delays.Collisions)?.Add(junk);
+            _hasCollided = true;
+            delays.Junk++;
+            delays.JunkAtOnce += _since <= 1 ? 1 : 0;
+            delays.WasRecognised |= junk.Bytes.IndexOf([(byte)owed.Unit.Unit, owed.Function]) >= 0;
         }
-
-        // Damage right after a request is its reply, and then nothing is owed.
-        _owed = _colliding is null ? null : _owed;
     }
 
-    private static bool IsOverdue(Frame junk, (UnitKey Unit, int Function, long End, int FramesSince) owed) =>
-        owed.FramesSince > 0 || (junk.Facts.Start - owed.End > ShortestTimeout && junk.Facts.Unit != owed.Unit.Unit);
+    private readonly record struct Asked(UnitKey Unit, byte Function, long End);
 
     private sealed class Delays
     {
@@ -118,6 +146,12 @@ internal sealed class LateResponse : IRule, ITrafficSink
 
         /// <summary>The records that those left.</summary>
         public long Junk { get; set; }
+
+        /// <summary>Of those, the ones within the very next transaction.</summary>
+        public long JunkAtOnce { get; set; }
+
+        /// <summary>The intact frames while a reply was owed.</summary>
+        public long Frames { get; set; }
 
         /// <summary>The head of its reply was among them.</summary>
         public bool WasRecognised { get; set; }

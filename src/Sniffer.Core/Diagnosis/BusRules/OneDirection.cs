@@ -41,6 +41,7 @@ internal sealed class OneDirection : IRule, ITrafficSink
         if (
             IsAlone(_requests, _sureReplies, _replies)
             && audit.Master.Requests * 2 > _requests.Count
+            && audit.Damage.Units.Values.Sum(harm => harm.Hits.Count) * 3 < _requests.Count
             && audit.Bus.Timeouts * 2 > _requests.Count - audit.Bus.Damaged - _requests.Count / 4
         )
         {

@@ -46,17 +46,17 @@ internal sealed class OwnClock
         }
     }
 
-    /// <summary>How often such a poll was itself destroyed, and the damaged records on its beat.</summary>
-    public (int Destroyed, long Records) Find(long cycle) =>
-        IsOneUnitsDamage ? default : _polls.Values.Select(times => Judge(times, cycle)).DefaultIfEmpty().Max();
+    /// <summary>How often such a poll was itself destroyed; 0 if there is none.</summary>
+    public int Destroyed(long cycle) =>
+        IsOneUnitsDamage ? 0 : _polls.Values.Select(times => Judge(times, cycle)).DefaultIfEmpty().Max();
 
-    private (int, long) Judge(List<long> times, long cycle)
+    private int Judge(List<long> times, long cycle)
     {
         long[] steps = [.. times.Zip(times.Skip(1), (earlier, later) => later - earlier).Order()];
         long period = steps.Length < 4 ? 0 : steps[steps.Length / 3];
         if (period < 2 * (Before + After) || Math.Abs(period - cycle) < cycle / 20 || _junk.Count == 0)
         {
-            return default;
+            return 0;
         }
 
         HashSet<long> destroyed = [];
@@ -73,6 +73,6 @@ internal sealed class OwnClock
             }
         }
 
-        return onBeat * 10 >= _junk.Count * 8 ? (destroyed.Count, Damage.Count * onBeat / _junk.Count) : default;
+        return onBeat * 10 >= _junk.Count * 8 ? destroyed.Count : 0;
     }
 }

@@ -19,6 +19,7 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
         _overtaken = new();
     private readonly HashSet<(int, int)> _pairs = [];
     private readonly OwnClock _ownClock = new();
+    private readonly CrossedRequests _crossed = new();
     private readonly Dictionary<long, (int Request, int Intruder, bool WasHasty)> _abandoned = [];
     private (long Number, int Request, bool WasHasty) _last;
 
@@ -43,6 +44,7 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
 
     public void OnFrame(Frame frame)
     {
+        _crossed.Hear(frame);
         if (isTimed)
         {
             _ownClock.Hear(frame);
@@ -80,22 +82,23 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
                     || audit.Bus.Damaged + audit.Bus.Noise >= _intrusions.Count / 2 && IsSpread(audit)
                 )
             : _overtaken.Count >= 5 && _pairs.Count >= interrupted * 1.5 && IsSpread(audit);
-        (int destroyed, long collisions) = audit.Master.CycleTime is { } cycle ? _ownClock.Find(cycle) : default;
+        int destroyed = audit.Master.CycleTime is { } cycle ? _ownClock.Destroyed(cycle) : 0;
         bool collides = destroyed + _intrusions.Count >= 3 && destroyed > 0;
-        if (seen || collides)
+        bool crossed = _crossed.Found.Count >= 3 && _crossed.Found.Count * 200 >= audit.Garble.Count;
+        if (seen || collides || crossed)
         {
-            Tally evidence =
-                !seen ? Tally.Sum(_intrusions, _ownClock.Damage)
-                : isTimed ? _intrusions
-                : _overtaken;
+            Tally hasty = isTimed ? _intrusions : _overtaken;
+            (Tally evidence, string sign) =
+                seen ? (hasty, $"{Wording.Count(hasty.Count, "request")} came while another's reply was still due")
+                : crossed ? (_crossed.Found, $"{_crossed.Found.Count} times, two requests were sent over each other")
+                : (
+                    Tally.Sum(_intrusions, _ownClock.Damage),
+                    "One poll runs on a clock of its own, and the damage falls on its beat"
+                );
             yield return new("second-master", Severity.Error, evidence, audit.Master.Requests)
             {
-                Collisions = collisions,
-                Message = !seen
-                    ? "One poll runs on a clock of its own, and the damage falls on its beat: there is likely a "
-                        + "second master."
-                    : $"{Wording.Count(evidence.Count, "request")} came while another's reply was still due: there "
-                        + "is likely a second master.",
+                Collisions = audit.Garble.Count,
+                Message = $"{sign}: there is likely a second master.",
                 Advice =
                     "Look for a second PLC, gateway or service laptop on the bus. Disconnect the known master "
                     + "and see what still polls.",
