@@ -4,7 +4,7 @@ namespace Sniffer.Cli;
 internal static class Messages
 {
     private static readonly Lock Gate = new();
-    private static readonly Stream Stream = Console.OpenStandardError();
+    private static readonly PatientWriter Writer = new(Console.OpenStandardError());
     private static int _statusLength;
 
     public static void Say(string message) => Show(Wording.Printable(message));
@@ -15,7 +15,7 @@ internal static class Messages
         lock (Gate)
         {
             Draw("");
-            Write(text is null ? "" : text + "\n");
+            Writer.Write(text is null ? "" : text + "\n");
         }
     }
 
@@ -23,26 +23,18 @@ internal static class Messages
     public static IDisposable? Watch(Func<string?> status) =>
         Console.IsErrorRedirected || Shell.IsDumb ? null : new Watcher(status);
 
+    public static void Finish() => Writer.Finish();
+
     private static void Draw(string status)
     {
-        if (status.Length > 0 || _statusLength > 0)
+        if ((status.Length > 0 && !Writer.IsStalled) || (status.Length == 0 && _statusLength > 0))
         {
             status =
-                Console.WindowWidth is > 20 and int width && status.Length >= width ? status[..(width - 1)] : status;
-            Write($"\r{status.PadRight(_statusLength)}\r");
+                status.Length > 0 && Console.WindowWidth is > 20 and int width && status.Length >= width
+                    ? status[..(width - 1)]
+                    : status;
+            Writer.Write($"\r{status.PadRight(_statusLength)}\r");
             _statusLength = status.Length;
-        }
-    }
-
-    private static void Write(string text)
-    {
-        try
-        {
-            Stream.Write(System.Text.Encoding.UTF8.GetBytes(text));
-        }
-        catch (Exception failure) when (InputException.IsFileFailure(failure))
-        {
-            // A log on a full disk, or a terminal that has gone, must not end a recording.
         }
     }
 

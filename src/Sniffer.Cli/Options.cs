@@ -64,12 +64,13 @@ internal static class Options
 
     public static Option<long?> Seed { get; } = Number("--seed", "The demo's seed", 0, int.MaxValue);
 
-    public static Option<string?> Filter { get; } = Text("--filter", "Keep only the records that match", "EXPR");
+    public static Option<string?> Filter { get; } =
+        Text("--filter", "Show or export only the records that match", "EXPR");
 
     public static Option<bool> Force { get; } = new("--force") { Description = "Replace the file if it exists" };
 
     public static Option<string?> Write { get; } =
-        Text("--write", "The pcapng file to write; - for standard output", "FILE", "-w");
+        Text("--write", "The pcapng file to write; - for standard output, except in view", "FILE", "-w");
 
     public static Option<string?> Output { get; } =
         Text("--output", "Write to this file instead of standard output", "FILE", "-o");

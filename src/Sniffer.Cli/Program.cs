@@ -26,6 +26,10 @@ internal static class Program
             Messages.Show(problem.Pointer);
             return BadInput;
         }
+        finally
+        {
+            Messages.Finish();
+        }
     }
 
     private static int Run(string[] arguments)

@@ -12,7 +12,7 @@ internal static class Shell
     private static readonly CancellationTokenSource Interruption = new();
     private static PosixSignalRegistration[]? _registrations;
 
-    /// <summary>Cancelled by Ctrl+C, SIGTERM or a hang-up. A second one ends the program at once.</summary>
+    /// <summary>Cancelled by Ctrl+C, SIGTERM, SIGQUIT or a hang-up. A second one ends the program at once.</summary>
     public static CancellationToken Interrupted
     {
         get
@@ -21,9 +21,9 @@ internal static class Shell
             const PosixSignal FileTooLarge = (PosixSignal)25;
             _registrations ??=
             [
-                .. ((PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP]).Select(signal =>
-                    PosixSignalRegistration.Create(signal, OnSignal)
-                ),
+                .. (
+                    (PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT]
+                ).Select(signal => PosixSignalRegistration.Create(signal, OnSignal)),
                 .. OperatingSystem.IsWindows()
                     ? []
                     : new[] { PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true) },

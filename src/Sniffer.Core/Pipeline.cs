@@ -100,6 +100,15 @@ internal sealed class Pipeline : IChunkSink
             }
         }
 
+        if (mark.Kind == MarkKind.Lost)
+        {
+            _pairer.Lose(mark.Channel);
+        }
+        else if (mark.Kind == MarkKind.Resumed)
+        {
+            _pairer.Resume(mark.Channel, mark.Time);
+        }
+
         if (mark.Settings is { } settings)
         {
             framer!.Retune(settings);

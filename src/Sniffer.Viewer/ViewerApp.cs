@@ -111,23 +111,28 @@ internal sealed class ViewerApp(
         // A dropped SSH connection leaves nobody to ask.
         if (_capture is { HasUnsaved: true } && wasInterrupted)
         {
-            using var rescue = new SaveJob(
-                _capture,
-                Path.Combine(
-                    SpillFile.Folder,
-                    $"sniffer-unsaved-{DateTime.UtcNow:yyyyMMdd-HHmmss}-{Environment.ProcessId}.pcapng"
-                ),
-                false,
-                null
-            );
-            while (rescue.Advance()) { }
-
-            Remarks.Add($"the unsaved traffic is in {rescue.Path}");
+            Rescue(_capture, [.. SpillFile.Folders]);
         }
 
         if (_capture?.Failure is { } failure)
         {
             System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failure);
+        }
+    }
+
+    private void Rescue(Capture capture, ReadOnlySpan<string> folders)
+    {
+        string name = $"sniffer-unsaved-{DateTime.UtcNow:yyyyMMdd-HHmmss}-{Environment.ProcessId}.pcapng";
+        try
+        {
+            using var rescue = new SaveJob(capture, Path.Combine(folders[0], name), false, null);
+            while (rescue.Advance()) { }
+
+            Remarks.Add($"the unsaved traffic is in {rescue.Path}");
+        }
+        catch (InputException) when (folders.Length > 1)
+        {
+            Rescue(capture, folders[1..]);
         }
     }
 }

@@ -164,4 +164,53 @@ public sealed class ListeningTests : IDisposable
                 && Heard.From(File.ReadAllBytes(Recording)).Bytes.SequenceEqual(Bytes(hex)),
             () => $"{hex} is not in the recording."
         );
+
+    [Fact]
+    public void A_recorder_that_cannot_write_deletes_no_older_file()
+    {
+        using var port = new Pty();
+        string old = _folder.Write("bus_00001_20260101000000.pcapng", "an earlier recording");
+        string[] capture = [Child.SnifferPath, "capture", port.Name, "-b", "19200", "-w", _folder["bus.pcapng"]];
+
+        // With write-xor-execute, the runtime itself needs a file larger than the limit.
+        using var child = new Child(
+            "sh",
+            ["-c", "ulimit -f 0; exec \"$@\" --rotate-time 1h --keep 1 --force", "sh", .. capture],
+            ("DOTNET_EnableWriteXorExecute", "0")
+        );
+
+        Assert.Contains("cannot write", child.Ends(2).Errors);
+        Assert.Equal([old], Directory.GetFiles(_folder.Root));
+    }
+
+    [Fact]
+    public void Messages_that_nobody_reads_do_not_hold_up_a_recording()
+    {
+        using var port = new Pty();
+        string script = "mkfifo log; exec 3<>log; dd if=/dev/zero of=log oflag=nonblock 2>/dev/null; exec \"$@\" 2>log";
+        using var child = new Child(
+            "sh",
+            [
+                "-c",
+                $"cd '{_folder.Root}'; {script}",
+                "sh",
+                Child.SnifferPath,
+                "capture",
+                port.Name,
+                "-b",
+                "19200",
+                "-w",
+                "bus.pcapng",
+            ]
+        );
+        long Size() => File.Exists(_folder["bus.pcapng"]) ? new FileInfo(_folder["bus.pcapng"]).Length : 0;
+        Child.Until(() => Size() > 0, () => "no header");
+        long header = Size();
+
+        port.Send(Ask);
+
+        Child.Until(() => Size() > header, () => "the request was not recorded");
+        child.Signal("TERM").Ends(0);
+        Assert.Equal([Ask], Heard.From(File.ReadAllBytes(_folder["bus.pcapng"])).Frames);
+    }
 }

@@ -182,6 +182,18 @@ public class MainPageTests
     }
 
     [Fact]
+    public void Traffic_is_unsaved_again_once_a_filtered_part_replaces_its_file()
+    {
+        using var folder = new Folder();
+        using var view = new Viewing(Port(sink => sink.OnChunk(new Chunk(Bytes(Framed(Relay[0])), Nanos.Second))));
+        Assert.False(view.Type("s", folder["bus.pcapng"]).Capture.HasUnsaved);
+
+        view.Type("/", "unit == 99").Press("s").Type("f", folder["bus.pcapng"]).Press("y");
+
+        Assert.Contains("not saved", view.Press("q").Screen);
+    }
+
+    [Fact]
     public void A_silent_port_says_what_to_check()
     {
         using var capture = new Capture(new Session(Port(_ => { }), new UnitMaps(), default), null);

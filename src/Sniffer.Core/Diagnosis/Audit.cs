@@ -134,7 +134,17 @@ internal sealed class Audit : ITrafficSink
     public List<Finding> Findings() => RootCauses.Of([.. _rules.SelectMany(rule => rule.Judge(this))]);
 
     /// <summary>What this capture cannot show, and why.</summary>
-    public List<string> NotMeasured() => [.. _rules.Select(rule => rule.Blindness(this)).OfType<string>()];
+    public List<string> NotMeasured() =>
+        [
+            .. _rules
+                .Select(rule => rule.Blindness(this))
+                .Prepend(
+                    Bus.Omissions == 0
+                        ? null
+                        : $"Traffic is left out in {Wording.Count(Bus.Omissions, "place")}: by a filter, a missing file or a restart."
+                )
+                .OfType<string>(),
+        ];
 
     /// <summary>A reply that ends a transaction is counted with it, for the unit that was asked.</summary>
     private void CountReply(Frame frame)

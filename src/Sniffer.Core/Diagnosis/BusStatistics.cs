@@ -46,7 +46,8 @@ internal sealed class BusStatistics(SourceInfo source)
     private const int MostMarks = 200;
 
     private readonly long[] _byStatus = new long[4];
-    private long? _lastEnd;
+    private long? _lastEnd,
+        _brokeOff;
 
     public LineSettings? Settings { get; private set; } = source.Settings;
 
@@ -70,6 +71,12 @@ internal sealed class BusStatistics(SourceInfo source)
     /// <summary>The time covered, without interruptions.</summary>
     public long Duration { get; private set; }
 
+    /// <summary>The time between stretches, in which nothing was heard or kept.</summary>
+    public long Uncovered { get; private set; }
+
+    /// <summary>The places at which the file leaves out traffic.</summary>
+    public long Omissions { get; private set; }
+
     public long Resolution { get; private set; }
 
     public long CharacterTime { get; private set; }
@@ -90,6 +97,7 @@ internal sealed class BusStatistics(SourceInfo source)
         CharacterTime > 0
         && Duration > 0
         && source.Medium != Medium.Network
+        && Omissions * 200 <= Records
         && (double)Bytes * CharacterTime / Duration is var load and < 0.999
             ? load
             : null;
@@ -109,6 +117,8 @@ internal sealed class BusStatistics(SourceInfo source)
         BytesWithLineErrors += frame.ByteErrors.Length - frame.ByteErrors.Count(LineError.None);
         bool stepsBack = facts.End < _lastEnd - Framer.LongestStepBack;
         long from = stepsBack ? facts.Start : _lastEnd ?? facts.Start;
+        Uncovered = Math.Min(Nanos.Latest, Uncovered + Math.Max(0, (facts.Start - _brokeOff) ?? 0));
+        _brokeOff = null;
         Duration = Math.Min(Nanos.Latest, Duration + Math.Max(0, facts.End - from));
         (_lastEnd, Resolution, CharacterTime) = (Math.Max(from, facts.End), facts.Resolution, facts.CharacterTime);
         if (facts.Gap is { } gap && facts.Status != FrameStatus.Noise && facts.Server is null)
@@ -128,7 +138,11 @@ internal sealed class BusStatistics(SourceInfo source)
     public void Add(Mark mark)
     {
         Settings = mark.Settings ?? Settings;
-        _lastEnd = mark.Interrupts && mark.Kind != MarkKind.Closed ? null : _lastEnd;
+        Omissions += mark.Kind == MarkKind.Skipped ? 1 : 0;
+        if (mark.Interrupts && mark.Kind != MarkKind.Closed)
+        {
+            (_brokeOff, _lastEnd) = (_lastEnd ?? _brokeOff, null);
+        }
         if (!mark.IsQuiet && Marks.Count < MostMarks)
         {
             Marks.Add(mark);

@@ -2,7 +2,7 @@ using Sniffer.Pairing;
 
 namespace Sniffer.Diagnosis;
 
-/// <param name="Kind">gone, new, remains, figure, poll-added, poll-removed or poll-period.</param>
+/// <param name="Kind">gone, untested, new, remains, figure, poll-added, poll-removed or poll-period.</param>
 /// <param name="Subject">A finding's code, a figure's name, or a poll.</param>
 /// <param name="Unit">Set where one unit is concerned.</param>
 /// <param name="Before">In the baseline; null if it was not there.</param>
@@ -15,6 +15,7 @@ internal sealed record Change(string Kind, string Subject, UnitKey? Unit, string
         return Kind switch
         {
             "gone" => $"gone: {subject} (was {Before})",
+            "untested" => $"too little traffic to tell: {subject} (was {Before})",
             "new" => $"new: {subject} ({After})",
             "remains" => $"remains: {subject} ({Before} -> {After})",
             "poll-added" => $"poll added: {subject} ({After})",
@@ -31,7 +32,9 @@ internal static class Comparison
     private const double Notable = 0.2;
 
     public static List<Change> Of(Audit before, Audit after) =>
-        [.. Findings(before, after), .. Figures(before, after), .. Polls(before, after)];
+        after.Bus.Frames == 0
+            ? [.. Findings(before, after)]
+            : [.. Findings(before, after), .. Figures(before, after), .. Polls(before, after)];
 
     private static IEnumerable<Change> Findings(Audit before, Audit after)
     {
@@ -45,8 +48,10 @@ internal static class Comparison
                 @is = Rate(now);
             yield return new(
                 was is null ? "new"
-                    : @is is null ? "gone"
-                    : "remains",
+                    : @is is not null ? "remains"
+                    : WouldShow(old.First(finding => finding.Code == code && finding.Unit == unit), before, after)
+                        ? "gone"
+                    : "untested",
                 code,
                 unit,
                 was,
@@ -58,6 +63,20 @@ internal static class Comparison
                     ? Wording.Percent(found.Rate)
                     : null;
         }
+    }
+
+    /// <summary>At its old rate, the fault would have come up in the traffic that there is now.</summary>
+    private static bool WouldShow(Finding finding, Audit before, Audit after)
+    {
+        // That nothing goes to a wrong address any more is the cure itself.
+        bool byUnit =
+            finding.Code is not ("silent-unit" or "illegal-request")
+            && finding.Unit is { } unit
+            && before.Units.Find(unit)?.Requests > 0;
+        double Traffic(Audit audit) =>
+            byUnit ? audit.Units.Find(finding.Unit!.Value)?.Requests ?? 0 : audit.Bus.Records;
+        return after.Bus.Frames > 0
+            && finding.Count * Traffic(after) >= Math.Min(3, finding.Count / 2.0) * Traffic(before);
     }
 
     private static IEnumerable<Change> Figures(Audit before, Audit after)

@@ -40,6 +40,9 @@ internal static class RootCauses
             ["response-mismatch", "late-response", "duplicate-address", "turnaround-glitch", "illegal-request"],
             PerEvent: 0.04
         ),
+        // Of very many damaged frames, a few pass the CRC by chance.
+        new("corruption", ["silent-unit", "intermittent-unit", "unsupported-function"], PerEvent: 0.002),
+        new("corruption", ["second-master"], PerEvent: 0.01),
     ];
 
     public static List<Finding> Of(List<Finding> findings)

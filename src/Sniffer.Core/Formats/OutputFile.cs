@@ -28,7 +28,7 @@ internal sealed class OutputFile : IDisposable
                 ? $"{path}: this is a port or a terminal, and Sniffer never transmits. Name a file."
             : PortPaths.IsPort(path) ? $"{path}: this is a terminal. Name a file."
             : inputs.Any(input => PortPaths.AreSame(path, input == "-" ? "/dev/stdin" : input))
-                ? $"{path}: this file is being read. Name another."
+                ? $"{path}: this file is being read or recorded to. Name another."
             : Directory.Exists(path) ? $"{path}: cannot write: it is a folder."
             : !force && File.Exists(path) && !PortPaths.IsSpecial(path)
                 ? $"{path}: exists already. Name another file, or add --force to replace it."

@@ -118,6 +118,8 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
             && !habits.KnowsRequest(window.Bytes[span.From..span.To])
             && !(isVendors ? habits.IsHeader(bytes) : habits.KnowsReply(bytes[0], bytes[1], bytes.Length));
         float common = (span.Mode == Mode.Ascii ? AsciiGain : CrcGain) + HeaderGain(request);
+
+        common -= span.IsWeak ? ChanceCost(window.Bytes[span.From..span.To]) : 0;
         if (asks)
         {
             found.Add(span with { Role = Role.Request, Gain = common + RoleGain(request, span) + TimeGain(span) });
@@ -128,6 +130,13 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
             found.Add(span with { Role = Role.Response, Gain = common + RoleGain(response, span) + TimeGain(span) });
         }
     }
+
+    /// <summary>Bytes that recur check by the same chance each time: part of a poll, or a stray and a header.</summary>
+    private float ChanceCost(ReadOnlySpan<byte> frame) =>
+        habits.KnowsFunction(frame[1]) ? 0
+        : habits.IsPartOfPoll(frame) ? 30
+        : Stray.Is(frame[0]) && habits.IsHeader(frame[1..]) ? 12
+        : 0;
 
     private float HeaderGain(in Message message)
     {
@@ -199,7 +208,7 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
 
         return Math.Clamp(Edge(span.Start, -1), -4, 6)
             + Math.Clamp(Edge(span.End, 1), -4, 6)
-            - Math.Min(pauses, MostForPauses);
+            - Math.Min(pauses, span.IsWeak ? 2 * MostForPauses : MostForPauses);
     }
 
     /// <summary>

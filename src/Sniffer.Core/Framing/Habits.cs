@@ -50,11 +50,43 @@ internal sealed class Habits
 
     public bool KnowsRequest(ReadOnlySpan<byte> frame) => Has(RequestKey(frame));
 
+    /// <summary>With its CRC and one more zero, this message is a known request.</summary>
+    public bool KnowsWithZero(ReadOnlySpan<byte> message)
+    {
+        if (message.Length > PollLength)
+        {
+            return false;
+        }
+
+        Span<byte> frame = stackalloc byte[message.Length + Crc.Length + 1];
+        message.CopyTo(frame);
+        BinaryPrimitives.WriteUInt16LittleEndian(frame[message.Length..], Crc.Of(message));
+        return KnowsRequest(frame);
+    }
+
+    /// <summary>The bytes occur in a known poll, after its first.</summary>
+    public bool IsPartOfPoll(ReadOnlySpan<byte> bytes)
+    {
+        Span<byte> poll = stackalloc byte[PollLength];
+        for (int i = 0; i < _polls.Count && bytes.Length < PollLength; i++)
+        {
+            BinaryPrimitives.WriteUInt64LittleEndian(poll, _polls[i]);
+            if (poll[1..].IndexOf(bytes) >= 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>This function has been seen at this length in this role.</summary>
     public bool KnowsLength(byte function, Role role, int length) => Has(LengthKey(-1, function, role, length));
 
     public bool KnowsReply(byte unit, byte function, int length) =>
         Has(LengthKey(unit, function, Role.Response, length));
+
+    public bool HasReplied(byte unit) => _answeredBy[unit] != 0;
 
     /// <summary>Some devices take requests on a general address and reply with their own.</summary>
     public bool Answers(byte replier, byte asked) =>
@@ -63,7 +95,10 @@ internal sealed class Habits
     /// <summary>The slowest of the unit's recent replies, or else of any unit's; 0 if none was timed.</summary>
     public long Latency(byte unit) => _latency[unit] > 0 ? _latency[unit] : _anyLatency;
 
-    public void LearnFrame(Frame frame, bool followsJunk)
+    /// <param name="frame">An intact frame.</param>
+    /// <param name="followsJunk">Something came between it and the one before.</param>
+    /// <param name="mayBeCut">It answers nothing and a zero follows, so it may be a request but for that zero.</param>
+    public void LearnFrame(Frame frame, bool followsJunk, bool mayBeCut)
     {
         ReadOnlySpan<byte> message = frame.MessageBytes;
         Frames++;
@@ -71,7 +106,7 @@ internal sealed class Habits
         _functions[message[1] & ~Limits.ExceptionFlag] = true;
         _junkRate += ((followsJunk ? 1 : 1f / 512) - _junkRate) / 32;
         SpeaksAscii = frame.Facts.Mode == Mode.Ascii;
-        if (frame.Facts.RoleIsInferred)
+        if (frame.Facts.RoleIsInferred || MayBeReplyAndZero(frame))
         {
             return;
         }
@@ -80,7 +115,7 @@ internal sealed class Habits
         {
             LearnRequest(frame.Bytes);
         }
-        else
+        else if (!mayBeCut)
         {
             Add(LengthKey(message[0], message[1], Role.Response, message.Length));
         }
@@ -107,7 +142,7 @@ internal sealed class Habits
             _anyLatency = Math.Max(_latency[asked[0]], _anyLatency - (_anyLatency / 32));
         }
 
-        if (!request.Facts.RoleIsInferred)
+        if (!request.Facts.RoleIsInferred && !MayBeReplyAndZero(request))
         {
             return;
         }
@@ -141,6 +176,12 @@ internal sealed class Habits
         Mix(~(((ulong)(unit + 1) << 32) | ((ulong)function << 24) | ((ulong)role << 16) | (uint)length));
 
     private static uint Mix(ulong key) => (uint)(((key ^ (key >> 29)) * 0x9E3779B97F4A7C15) >> 32) | 1;
+
+    /// <summary>A request that is new, and also a reply with a stray zero, has to be answered to be believed.</summary>
+    private bool MayBeReplyAndZero(Frame frame) =>
+        frame is { Facts.Role: Role.Request, Bytes: [.., 0] }
+        && !KnowsRequest(frame.Bytes)
+        && FrameSearch.RuleLength(frame.Bytes, Role.Response) == frame.Length - 1;
 
     private bool Has(uint key) => _seen[key >> 20] == key;
 

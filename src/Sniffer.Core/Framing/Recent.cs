@@ -35,7 +35,7 @@ internal sealed class Recent(Habits habits)
             return;
         }
 
-        habits.LearnFrame(frame, Junk > 0);
+        habits.LearnFrame(frame, Junk > 0, mayBeCut: zeroFollows && !OpenRequest.StartsWith(frame.MessageBytes[0]));
         if (frame.Facts.Role == Role.Request)
         {
             _request.Load(frame.Bytes, frame.Facts);

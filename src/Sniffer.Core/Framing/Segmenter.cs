@@ -98,6 +98,7 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
             inner > next.Score - 10
             && CanEnclose(next, message)
             && !(checksEarlier && next.IsFreeLength)
+            && !(innerEnds.Count >= 3 && IsUnasked(candidates, next, message))
             && (
                 innerEnds.Count == 1
                 || Stray.AreAll(window.Bytes[after..next.Start])
@@ -107,6 +108,19 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         {
             next.Score = inner + Math.Min(10, next.Gain - 6);
         }
+    }
+
+    /// <summary>A reply of a length that is new on a familiar bus, and that no request before it asks for.</summary>
+    private bool IsUnasked(Span<Candidate> candidates, in Candidate next, in Message message)
+    {
+        ReadOnlySpan<byte> request =
+            next.Previous < 0 ? recent.OpenRequest
+            : candidates[next.Previous] is { Role: Role.Request } asked ? asked.MessageIn(window.Bytes, _before)
+            : [];
+        return next.Role == Role.Response
+            && habits.Frames > 32
+            && (request.IsEmpty || Reply.Compare(new Message(request, Role.Request), message) != Mismatch.None)
+            && !habits.KnowsReply(message.Bytes[0], message.Bytes[1], message.Bytes.Length);
     }
 
     /// <summary>
@@ -168,8 +182,15 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
             return 0;
         }
 
+        // Straight after damage, an unheard-of unit with an unheard-of function is the rest of that damage.
+        ReadOnlySpan<byte> bytes = window.Bytes[candidate.From..];
+        if (isBefore && habits.Frames > 32 && !habits.KnowsUnit(bytes[0]) && !habits.KnowsFunction(bytes[1]))
+        {
+            return 22;
+        }
+
         // A standard function at the wrong length is far more often a damaged frame that checks early.
-        bool isStandard = Function.Of(window.Bytes[candidate.From..]) is not null;
+        bool isStandard = Function.Of(bytes) is not null;
         return timing.GapEvidence(isBefore ? to : from) >= Timing.Convincing ? 0
             : isStandard ? 22
             : 12;

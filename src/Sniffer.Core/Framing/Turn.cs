@@ -47,17 +47,19 @@ internal static class Turn
                 : -1;
         }
 
-        // Its request may be the damaged bytes before it.
-        float orphan = next.Function is { IsEchoed: true }
-            ? !clear && IsEchoOfJunk(request, between, next, since.Junk, habits)
-                ? Fits + 2
-                : -10
+        // Its request may be the damaged bytes before it. Or it is itself a request that has lost its last byte.
+        float orphan =
+            habits.KnowsWithZero(next.Bytes) ? -60
+            : next.Function is { IsEchoed: true }
+                ? !clear && IsEchoOfJunk(request, between, next, since.Junk, habits) ? Fits + 2
+                    : -10
             : !clear
             && Resembles(between, next.Bytes)
             && (request.IsEmpty || isOpen)
             && IsPrompt(since.Junk, habits.Latency((byte)next.Unit))
                 ? 1
-                : -4;
+            : clear && next.Function is not null && habits.Frames > 32 ? -10
+            : -4;
         if (!isOpen)
         {
             return orphan;
@@ -72,6 +74,10 @@ internal static class Turn
         bool couldAsk = next.Function is null ? !next.IsException : new Message(next.Bytes, Role.Request).IsWellFormed;
         return mismatch switch
         {
+            // It is also the request again and a stray zero. From a unit that does reply, that is the rarer thing.
+            Mismatch.None when IsRequestAndZero(next, request) && habits.HasReplied(request[0]) => Fits
+                + 6
+                - (2 * Lateness(silence, habits.Latency(request[0]))),
             Mismatch.None => couldAsk ? Fits - Lateness(silence, habits.Latency(request[0])) : Fits,
             _ when between.Length >= Habits.PollLength - 1 => orphan,
             // After a broadcast, a master pauses for the devices to act on it.
@@ -86,6 +92,11 @@ internal static class Turn
     }
 
     public static bool IsPrompt(long? silence, long usualLatency) => !(silence > Math.Max(Prompt, 2 * usualLatency));
+
+    private static bool IsRequestAndZero(in Message reply, ReadOnlySpan<byte> request) =>
+        reply.Bytes.Length == request.Length + 1
+        && reply.Bytes.StartsWith(request)
+        && reply.Bytes[^1] == (byte)Crc.Of(request);
 
     /// <summary>
     /// A frame that could be the reply or the master's next try is the less a reply the later it comes.

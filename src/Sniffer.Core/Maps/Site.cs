@@ -14,7 +14,7 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
             .Only("name", "source", "baud", "parity", "stop_bits", "units");
         string folder = Path.GetDirectoryName(path) ?? "";
         return new Site(
-            toml["source"]?.Text,
+            toml["source"]?.Text is { } source ? Beside(folder, source) : null,
             toml["baud"]?.Integer(LineSettings.MinBaud, LineSettings.MaxBaud),
             toml["parity"] is not { } parity ? null
                 : parity.Text.All(char.IsLetter) && Enum.TryParse(parity.Text, ignoreCase: true, out Parity parsed)
@@ -24,6 +24,10 @@ internal sealed record Site(string? Source, int? Baud, Parity? Parity, int? Stop
             [.. (toml["units"]?.Entries ?? []).Select(unit => ReadUnit(unit, folder, numbering))]
         );
     }
+
+    /// <summary>A file is looked for beside the site file first, as maps are.</summary>
+    private static string Beside(string folder, string source) =>
+        File.Exists(Path.Combine(folder, source)) ? Path.Combine(folder, source) : source;
 
     private static SiteUnit ReadUnit(TomlNode node, string folder, Numbering? numbering)
     {

@@ -9,7 +9,10 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
     private readonly Dictionary<int, Conversation> _conversations = [];
     private (int Channel, Conversation? Conversation) _last;
     private (int Channel, SerialConversation? Conversation) _lastAsked;
-    private long _number;
+    private readonly HashSet<int> _lost = [];
+    private long _number,
+        _resumed = long.MinValue;
+    private bool _askedUnheard;
 
     /// <summary>The serial request that awaits a reply, if any.</summary>
     public Frame? OpenRequest => _lastAsked.Conversation?.OpenRequest;
@@ -22,10 +25,20 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
         if (facts.Role == Role.Request && facts.Server is null && conversation is SerialConversation serial)
         {
             _lastAsked = (facts.Channel, serial);
+
+            // While the other pair's adapter is away, a reply that is not heard may well have been sent.
+            bool isDeaf = _lost.Count > (_lost.Contains(facts.Channel) ? 1 : 0) || (isTimed && facts.Start < _resumed);
+            (isDeaf || _askedUnheard ? serial : null)?.Interrupt();
+            _askedUnheard = isDeaf;
         }
 
         conversation.Follow(frame);
     }
+
+    public void Lose(int channel) => _lost.Add(channel);
+
+    public void Resume(int channel, long time) =>
+        _resumed = _lost.Remove(channel) && _lastAsked.Channel != channel ? time : _resumed;
 
     public void Interrupt()
     {

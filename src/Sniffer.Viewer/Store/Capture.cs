@@ -19,6 +19,9 @@ internal sealed class Capture : IDisposable
     private readonly Frame _frame = new();
     private Thread? _thread;
     private volatile bool _wanted;
+    private string? _savedTo;
+    private int _notesNotRecorded,
+        _notesSaved;
 
     public Capture(Session session, Recorder? recorder)
     {
@@ -57,9 +60,9 @@ internal sealed class Capture : IDisposable
     public long Now { get; private set; }
 
     /// <summary>The records up to this number are in a file.</summary>
-    public long Saved { get; set; }
+    public long Saved { get; private set; }
 
-    public bool HasUnsavedNotes { get; set; }
+    public bool HasUnsavedNotes => _notesNotRecorded > _notesSaved;
 
     public bool IsRecording => _recorder is not null && Failure is null;
 
@@ -116,8 +119,27 @@ internal sealed class Capture : IDisposable
         History.AddMark(number, new Mark(MarkKind.Note, number <= History.Count ? TimeOf(number) : Now, text));
         var mark = new Mark(MarkKind.Note, Now, text);
         Audit.OnMark(mark);
-        HasUnsavedNotes |= !IsRecording || HasEnded;
-        (HasEnded ? null : _recorder)?.OnMark(mark);
+        _notesNotRecorded += !IsRecording || HasEnded ? 1 : 0;
+
+        // A running recording can take a note only at its end.
+        (HasEnded ? null : _recorder)?.OnMark(
+            number + 1 < History.Count ? mark with { Text = $"{text} (at record {number})" } : mark
+        );
+    }
+
+    /// <summary>A file has been written: with all records up to this number, or with only some if it is null.</summary>
+    public void Wrote(string path, long? upTo)
+    {
+        if (upTo is { } last)
+        {
+            (_savedTo, Saved, _notesSaved) = (Identity(path), last, _notesNotRecorded);
+        }
+        else if (Identity(path) == _savedTo)
+        {
+            (_savedTo, Saved, _notesSaved) = (null, 0, 0);
+        }
+
+        static string Identity(string path) => Path.GetFullPath(Sources.Ports.PortPaths.Resolve(path));
     }
 
     public void Assign(IEnumerable<(int Unit, DeviceMap Map)> units)

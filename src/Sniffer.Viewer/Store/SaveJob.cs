@@ -100,9 +100,6 @@ internal sealed class SaveJob : IDisposable
         _recorder.OnEnd();
         _destination.Complete();
         IsDone = true;
-        if (_filtered is null)
-        {
-            (_capture.Saved, _capture.HasUnsavedNotes) = (_next - 1, false);
-        }
+        _capture.Wrote(Path, _filtered is null ? _next - 1 : null);
     }
 }

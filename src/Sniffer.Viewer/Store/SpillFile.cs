@@ -19,13 +19,20 @@ internal sealed class SpillFile : IDisposable
         _cacheStart;
     private int _cacheLength;
 
-    /// <summary>/tmp is often held in memory, which is what this is meant to spare.</summary>
-    public static string Folder =>
-        OperatingSystem.IsLinux()
-        && Environment.GetEnvironmentVariable("TMPDIR") is null
-        && Directory.Exists("/var/tmp")
-            ? "/var/tmp"
-            : Path.GetTempPath();
+    /// <summary>The folders that exist, the best first. /tmp is often held in memory, which this is meant to spare.</summary>
+    public static IEnumerable<string> Folders =>
+        new[]
+        {
+            Environment.GetEnvironmentVariable("TMPDIR"),
+            OperatingSystem.IsLinux() ? "/var/tmp" : null,
+            Path.GetTempPath(),
+            Environment.GetFolderPath(Environment.SpecialFolder.UserProfile),
+        }
+            .OfType<string>()
+            .Where(Directory.Exists)
+            .DefaultIfEmpty(".");
+
+    public static string Folder => Folders.First();
 
     public long Length => _written + _newest.Length;
 

@@ -3,6 +3,7 @@ using CsCheck;
 using Sniffer.Diagnosis;
 using Sniffer.Formats.Reports;
 using Sniffer.Simulation;
+using Sniffer.Sources;
 
 namespace Sniffer.Core.Tests.Diagnosis;
 
@@ -71,6 +72,39 @@ public class AuditTests
 
         Assert.Contains(changes, change => change is { Kind: "gone", Subject: "unit-corruption", Unit.Unit: 11 });
         Assert.Equal(3, changes.Count(change => change is { Kind: "poll-added", Unit.Unit: 3 }));
+    }
+
+    [Fact]
+    public void A_fault_is_not_gone_because_its_unit_is_no_longer_heard()
+    {
+        Audit before = Heard.From(Planted("unit-corruption"), Adapter.Exact, 60).Audit;
+        BusPlan without = Demo.Switchboard() with { Devices = [.. Demo.Switchboard().Devices.Take(2)] };
+
+        Assert.All([Heard.From(without, Adapter.Exact, 60), Heard.From(ScriptedSource.Of([]))], after =>
+            Assert.Equal(
+                "untested",
+                Comparison.Of(before, after.Audit).Single(change => change.Subject == "unit-corruption").Kind
+            )
+        );
+    }
+
+    [Fact]
+    public void A_filtered_capture_has_no_load_and_says_what_it_covers()
+    {
+        var source = new ScriptedSource(sink =>
+        {
+            for (long time = 0; time <= 10 * Nanos.Second; time += Nanos.Second)
+            {
+                sink.OnChunk(new Chunk(Wire.Bytes(Wire.Framed("00 06 0001 0003")), time));
+                sink.OnMark(new Mark(MarkKind.Skipped, time, "records left out"));
+            }
+        });
+
+        Audit audit = Heard.From(source).Audit;
+
+        Assert.Null(audit.Bus.Load);
+        Assert.StartsWith("50.4 ms of 10 s,", new Report(audit).BusLine);
+        Assert.StartsWith("Traffic is left out in 11 places", audit.NotMeasured()[0]);
     }
 
     [Fact]

@@ -102,6 +102,40 @@ public class FramerTests
     }
 
     [Fact]
+    public void A_reply_that_is_its_request_and_a_zero_is_a_reply()
+    {
+        string[] known = [Framed("F7 03 0000 0001"), Framed("F7 03 02 002A")];
+
+        Heard heard = Heard.From(
+            Bytes(string.Join(" FF ", [.. known, .. known, "F7 07 06 42", "F7 07 06 42 00", .. known]))
+        );
+
+        Assert.Contains("F7 07 06 42 00", heard.Frames);
+    }
+
+    [Fact]
+    public void A_known_request_without_its_last_zero_is_not_a_reply()
+    {
+        string poll = "08 03 02 20 00 7D 85 00",
+            reply = Framed("08 83 02");
+
+        Heard heard = Heard.From(Log(poll, reply, poll, reply, poll[..^3], poll, reply));
+
+        Assert.Equal([poll, reply, poll, reply, poll, reply], heard.Frames);
+    }
+
+    [Fact]
+    public void The_middle_of_a_damaged_poll_is_no_frame_though_it_checks()
+    {
+        string poll = "44 03 01 6C 00 0D 4B 7B",
+            reply = Framed("44 83 02");
+
+        Heard heard = Heard.From(Log(Ask, Answer, poll, reply, "44 03", "01 6C 00 0D", Ask, Answer));
+
+        Assert.Equal([Ask, Answer, poll, reply, Ask, Answer], heard.Frames);
+    }
+
+    [Fact]
     public void A_cut_frame_that_the_next_ones_first_byte_completes_is_not_intact()
     {
         string reply = Enumerable

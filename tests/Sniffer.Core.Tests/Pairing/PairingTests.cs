@@ -107,6 +107,37 @@ public class PairingTests
     }
 
     [Fact]
+    public void No_request_goes_unanswered_while_the_replys_adapter_is_away()
+    {
+        var source = new ScriptedSource(sink =>
+        {
+            for (int second = 1; second <= 9; second++)
+            {
+                long time = second * Nanos.Second;
+                sink.OnChunk(new Chunk(Bytes(Framed(Ask)), time));
+                if (second is 1 or 2 or 7 or 9)
+                {
+                    sink.OnChunk(new Chunk(Bytes(Framed(Answer)), time + (20 * Nanos.Millisecond)) { Channel = 1 });
+                }
+                else if (second is 3 or 6)
+                {
+                    MarkKind kind = second == 3 ? MarkKind.Lost : MarkKind.Resumed;
+                    sink.OnMark(new Mark(kind, time + Nanos.Millisecond, $"{kind}") { Channel = 1 });
+                }
+            }
+        })
+        {
+            Info = new("a + b", "ports", Clock.Relative) { Settings = LineSettings.Default, Channels = 2 },
+        };
+
+        Assert.Equal(
+            "Answered Answered Open Open Open Open Answered Unanswered Answered",
+            string.Join(' ', Heard.From(source).Transactions.Select(transaction => transaction.Outcome))
+        );
+        Assert.Equal(Heard.Json(source), Heard.Json(Heard.Open(Heard.Record(source))));
+    }
+
+    [Fact]
     public void No_reply_is_owed_across_a_lost_adapter()
     {
         Heard heard = Heard.From(

@@ -95,7 +95,7 @@ internal sealed class BlockFile(Stream stream, string name)
 
             stream.SetLength(Length += whole);
             return new InputException(
-                $"{problem} The file is valid, and holds what came before. Is the disk full?",
+                $"{problem} {(Length > 0 ? "The file is valid, and holds what came before. " : "")}Is the disk full?",
                 failure
             );
         }

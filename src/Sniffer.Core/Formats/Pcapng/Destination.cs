@@ -53,16 +53,21 @@ internal sealed class Destination : IDisposable
         Complete();
         string path = Rotation is null ? _path : RotatedSet.Name(_path, ++_number, now);
         _file = OutputFile.Create(path, _force && Rotation is null, _whenComplete);
-        if (Rotation?.Keep is { } keep)
+        if (Rotation?.Keep is not null)
         {
             _kept.Enqueue(path);
-            while (_kept.Count > keep)
-            {
-                Delete(_kept.Dequeue());
-            }
         }
 
         return new BlockFile(_file.Stream, path);
+    }
+
+    /// <summary>Deletes the files over the limit. Only for when the newest has taken a record: it may be failing.</summary>
+    public void Prune()
+    {
+        while (_kept.Count > Rotation?.Keep)
+        {
+            Delete(_kept.Dequeue());
+        }
     }
 
     public void Complete()
@@ -71,7 +76,18 @@ internal sealed class Destination : IDisposable
         _file = null;
     }
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose()
+    {
+        // A file that could not even take its header is no recording.
+        bool isEmpty =
+            _file is { IsDraft: false, Stream: { CanSeek: true, Length: 0 } }
+            && !Sources.Ports.PortPaths.IsSpecial(_file.Path);
+        _file?.Dispose();
+        if (isEmpty)
+        {
+            Delete(_file!.Path);
+        }
+    }
 
     private static void Delete(string path)
     {

@@ -123,8 +123,8 @@ internal sealed class Recorder : ITrafficSink
         if (_fileBegan is { } began && (size > rotation.Bytes || now - began >= rotation.Time))
         {
             OnEnd();
-            Begin();
             _fileBegan = null;
+            Begin();
         }
 
         _fileBegan ??= now;
@@ -144,5 +144,9 @@ internal sealed class Recorder : ITrafficSink
         Span<byte> blocks = _buffer.Written;
         _buffer.Length = 0;
         _file.Write(blocks, final);
+        if (_fileBegan is not null && !_file.HasFailed)
+        {
+            _destination.Prune();
+        }
     }
 }

@@ -80,11 +80,11 @@ internal sealed class Report(Audit audit, Audit? baseline = null)
 
     public string BusLine =>
         Join(
-            Source.IsTimed ? Nanos.Describe(Audit.Bus.Duration) : null,
-            Audit.Bus.Settings?.ToString(),
+            Source.IsTimed && !Audit.IsProbing ? Covered : null,
+            Audit.IsProbing ? "line settings not found" : Audit.Bus.Settings?.ToString(),
             Wording.Count(Audit.Bus.Frames, "frame"),
             $"{Audit.Bus.Damaged} damaged",
-            $"{Audit.Bus.Noise} noise",
+            $"{Audit.Bus.Noise + Audit.Unsettled.Count} noise",
             Wording.Count(Audit.Bus.Timeouts, "timeout"),
             Audit.Bus.Load is { } load ? $"load {Wording.Percent(load)}" : null
         );
@@ -110,6 +110,14 @@ internal sealed class Report(Audit audit, Audit? baseline = null)
         Audit.Bus is { CharacterTime: > 0, Duration: > 0 }
             ? MergeableReads.Find(Audit).Sum(merge => merge.Saved) / (double)Audit.Bus.Duration
             : null;
+
+    private string Covered =>
+        Nanos.Describe(Audit.Bus.Duration)
+        + (
+            Audit.Bus.Uncovered * 50.0 > Audit.Bus.Duration
+                ? $" of {Nanos.Describe(Audit.Bus.Duration + Audit.Bus.Uncovered)}"
+                : ""
+        );
 
     public static string Name(Severity severity) => severity.ToString().ToLowerInvariant();
 
