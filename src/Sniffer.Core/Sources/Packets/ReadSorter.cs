@@ -39,6 +39,11 @@ internal sealed class ReadSorter(IChunkSink sink)
             return;
         }
 
+        Hold(mark);
+    }
+
+    public void Hold(Mark mark)
+    {
         _bytes += mark.Text.Length;
         _held.Enqueue(new Held([], [], 0, default, false, null) { Mark = mark }, (mark.Time, _added++));
         Release(mark.Time);

@@ -61,6 +61,18 @@ internal sealed class Replay(IChunkSink sink, SourceInfo source)
 
     public void Add(Mark mark)
     {
+        // What the other port had heard by then may come later in the file, so the mark has to wait its turn.
+        if (_sorts && mark.Kind is MarkKind.Lost or MarkKind.Resumed)
+        {
+            if (_lines.TryGetValue(mark.Channel, out Line? line))
+            {
+                Finish(line);
+            }
+
+            _sorter.Hold(mark);
+            return;
+        }
+
         if (mark.Interrupts)
         {
             Flush();
