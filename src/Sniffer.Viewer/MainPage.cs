@@ -296,7 +296,10 @@ internal sealed class MainPage : IPage, IDisposable
             begin =>
             {
                 _afterEnd = begin;
-                (_capture.Source.IsLive ? _capture.Session : null)?.Stop();
+                if (_capture.Source.IsLive)
+                {
+                    _capture.Session.Stop();
+                }
             },
             () => IsOver = true
         );

@@ -118,7 +118,11 @@ internal static class Extcap
     {
         try
         {
-            _ = string.IsNullOrWhiteSpace(filter) ? null : new Filter(filter);
+            if (!string.IsNullOrWhiteSpace(filter))
+            {
+                _ = new Filter(filter);
+            }
+
             return [];
         }
         catch (FilterException mistake)

@@ -140,7 +140,11 @@ internal sealed class Damage
                     junk.Facts.Unit == _before?.Unit
                     && (answered || _before?.Request > 0)
                     && _pending.Take(at).All(IsStray);
-                (isExtra ? Units[UnitKey.Of(junk)].Extra : null)?.Add(junk);
+                if (isExtra)
+                {
+                    Units[UnitKey.Of(junk)].Extra.Add(junk);
+                }
+
                 Units[UnitKey.Of(junk)].Add(junk, whole: !isExtra || junk.Facts.Hint.Kind != HintKind.None);
             }
             else

@@ -34,7 +34,10 @@ internal sealed class Garble
             Count++;
             for (int at = 0; at < Reach; at++)
             {
-                (_asked[at] is { } unit && Array.IndexOf(_asked, unit) == at ? _after[unit] : null)?.Add(frame);
+                if (_asked[at] is { } unit && Array.IndexOf(_asked, unit) == at)
+                {
+                    _after[unit].Add(frame);
+                }
             }
         }
     }

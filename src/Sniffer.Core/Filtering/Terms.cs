@@ -245,7 +245,10 @@ internal static class Terms
             if (!known.TryGetValue((map, asked), out bool found))
             {
                 found = map.Overlapping(asked).Any(IsNamed);
-                _ = known.Count < 1 << 16 && known.TryAdd((map, asked), found);
+                if (known.Count < 1 << 16)
+                {
+                    known.TryAdd((map, asked), found);
+                }
             }
 
             return found;

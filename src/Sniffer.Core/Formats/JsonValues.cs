@@ -29,9 +29,21 @@ internal sealed class JsonValues(UnitMaps maps)
         }
 
         json.Put("\"address\":"u8).PutNumber(point.Address);
-        _ = point.RegisterMask == 0 ? json : json.Put($",\"mask\":{point.RegisterMask}");
-        _ = point.Unit.Length == 0 ? json : json.Put(",\"unit\":"u8).PutJson(point.Unit);
-        _ = point.Has(Tags.Ack) ? json.Put(",\"ack\":true"u8) : json;
+        if (point.RegisterMask != 0)
+        {
+            json.Put($",\"mask\":{point.RegisterMask}");
+        }
+
+        if (point.Unit.Length > 0)
+        {
+            json.Put(",\"unit\":"u8).PutJson(point.Unit);
+        }
+
+        if (point.Has(Tags.Ack))
+        {
+            json.Put(",\"ack\":true"u8);
+        }
+
         return json.Written.ToArray();
     }
 

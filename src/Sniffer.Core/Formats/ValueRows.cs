@@ -111,9 +111,21 @@ internal sealed class ValueRows : RecordWriter
     private ByteBuffer PutJson(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
     {
         line.Put("{\"n\":"u8).PutNumber(facts.Number);
-        _ = Source.IsTimed ? line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time) : line;
-        _ = Source.HasDates ? line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"') : line;
-        _ = facts.Server is { } server ? line.Put(",\"server\":"u8).PutJson(server) : line;
+        if (Source.IsTimed)
+        {
+            line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time);
+        }
+
+        if (Source.HasDates)
+        {
+            line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"');
+        }
+
+        if (facts.Server is { } server)
+        {
+            line.Put(",\"server\":"u8).PutJson(server);
+        }
+
         JsonValues.PutValue(
             line.Put(",\"device\":"u8)
                 .PutNumber(facts.Unit!.Value)

@@ -28,7 +28,11 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
 
             // While the other pair's adapter is away, a reply that is not heard may well have been sent.
             bool isDeaf = _lost.Count > (_lost.Contains(facts.Channel) ? 1 : 0) || (isTimed && facts.Start < _resumed);
-            (isDeaf || _askedUnheard ? serial : null)?.Interrupt();
+            if (isDeaf || _askedUnheard)
+            {
+                serial.Interrupt();
+            }
+
             _askedUnheard = isDeaf;
         }
 

@@ -32,7 +32,11 @@ internal sealed class Detail(Capture capture)
         )
         {
             // Folds are kept by place, so that they hold from row to row.
-            _ = (key == "Enter" || isOpen == (key == "Left")) && (_toggled.Add(path) || _toggled.Remove(path));
+            if (key == "Enter" || isOpen == (key == "Left"))
+            {
+                _toggled.SymmetricExceptWith([path]);
+            }
+
             return true;
         }
 

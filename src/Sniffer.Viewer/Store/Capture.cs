@@ -121,10 +121,11 @@ internal sealed class Capture : IDisposable
         Audit.OnMark(mark);
         _notesNotRecorded += !IsRecording || HasEnded ? 1 : 0;
 
-        // A running recording can take a note only at its end.
-        (HasEnded ? null : _recorder)?.OnMark(
-            number + 1 < History.Count ? mark with { Text = $"{text} (at record {number})" } : mark
-        );
+        if (!HasEnded)
+        {
+            // A running recording can take a note only at its end.
+            _recorder?.OnMark(number + 1 < History.Count ? mark with { Text = $"{text} (at record {number})" } : mark);
+        }
     }
 
     /// <summary>A file has been written: with all records up to this number, or with only some if it is null.</summary>

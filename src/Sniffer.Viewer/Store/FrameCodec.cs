@@ -45,7 +45,14 @@ internal static class FrameCodec
                 ]
         )
         {
-            _ = number is { } known ? output.Put(1).PutSigned(known) : output.Put(0);
+            if (number is { } known)
+            {
+                output.Put(1).PutSigned(known);
+            }
+            else
+            {
+                output.Put(0);
+            }
         }
 
         RecordOption.Write(output, frame, facts.Start, withBytes: true);

@@ -41,7 +41,11 @@ internal sealed class History : ITrafficSink, IDisposable
                 _index.Add(
                     new Entry(_records.Length - _scratch.Length, 0, (ushort)_scratch.Length, Outcome.Open, awaits)
                 );
-                (SharesRow(frame) ? null : Transactions)?.Add(Count);
+                if (!SharesRow(frame))
+                {
+                    Transactions.Add(Count);
+                }
+
                 return;
             }
         }

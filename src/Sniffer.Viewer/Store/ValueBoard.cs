@@ -157,7 +157,10 @@ internal sealed class ValueBoard(UnitMaps maps) : ITrafficSink
         {
             (Count, _isStale) = (Count - (known.Readings?.Count ?? 0), true);
             known = (map, []);
-            _ = _units.Remove(unit) || _units.Count < UnitKey.MostKept ? _units[unit] = known : known;
+            if (_units.ContainsKey(unit) || _units.Count < UnitKey.MostKept)
+            {
+                _units[unit] = known;
+            }
         }
 
         return known.Readings;

@@ -72,7 +72,10 @@ internal sealed class PageView : Runnable
             {
                 _field.SetFocus();
                 _field.MoveEnd();
-                (_input.IsSuggestion ? _field : null)?.SelectAll();
+                if (_input.IsSuggestion)
+                {
+                    _field.SelectAll();
+                }
             }
         }
     }
@@ -132,7 +135,11 @@ internal sealed class PageView : Runnable
 
     protected override void Dispose(bool disposing)
     {
-        (disposing ? _field : null)?.Dispose();
+        if (disposing)
+        {
+            _field.Dispose();
+        }
+
         base.Dispose(disposing);
     }
 

@@ -24,8 +24,12 @@ internal sealed class CrossedRequests
     {
         if (!frame.IsOk)
         {
-            _ = _length == 0 ? _first.CopyFrom(frame) : null;
-            _ = _length < _run.Length && frame.Bytes.TryCopyTo(_run.AsSpan(_length));
+            if (_length == 0)
+            {
+                _first.CopyFrom(frame);
+            }
+
+            frame.Bytes.TryCopyTo(_run.AsSpan(_length));
             _length = Math.Min(_run.Length, _length + frame.Length);
             return;
         }

@@ -128,7 +128,11 @@ internal sealed class LateResponse : IRule, ITrafficSink
         if (_owed is { } owed)
         {
             Delays delays = _units[owed.Unit];
-            (_hasCollided ? null : delays.Collisions)?.Add(junk);
+            if (!_hasCollided)
+            {
+                delays.Collisions.Add(junk);
+            }
+
             _hasCollided = true;
             delays.Junk++;
             delays.JunkAtOnce += _since <= 1 ? 1 : 0;

@@ -27,7 +27,10 @@ internal sealed class OwnClock
         if (!frame.IsOk)
         {
             Damage.Add(frame);
-            (_asked is { } unit ? _afterRequestTo[unit] : null)?.Add(frame);
+            if (_asked is { } unit)
+            {
+                _afterRequestTo[unit].Add(frame);
+            }
         }
         else
         {
@@ -69,7 +72,10 @@ internal sealed class OwnClock
             if (junk - last - (beats * period) <= After)
             {
                 onBeat++;
-                _ = beats != 0 && destroyed.Add(last + (beats * period));
+                if (beats != 0)
+                {
+                    destroyed.Add(last + (beats * period));
+                }
             }
         }
 

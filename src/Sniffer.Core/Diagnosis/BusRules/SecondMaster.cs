@@ -58,7 +58,10 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
             }
 
             _abandoned[_last.Number] = (_last.Request, Crc.Of(frame.MessageBytes), _last.WasHasty);
-            (_last.WasHasty ? _intrusions : null)?.Add(frame);
+            if (_last.WasHasty)
+            {
+                _intrusions.Add(frame);
+            }
         }
         else if (
             frame.Facts.IsLate
@@ -67,7 +70,10 @@ internal sealed class SecondMaster(bool isTimed) : IRule, ITrafficSink
         )
         {
             _overtaken.Add(frame);
-            _ = _pairs.Count < MostPairs && _pairs.Add((pair.Request, pair.Intruder));
+            if (_pairs.Count < MostPairs)
+            {
+                _pairs.Add((pair.Request, pair.Intruder));
+            }
         }
     }
 

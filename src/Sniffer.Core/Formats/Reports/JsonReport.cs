@@ -16,7 +16,10 @@ internal static class Json
         JsonObject json = [];
         foreach ((string key, JsonNode? value) in fields)
         {
-            _ = value is not null && json.TryAdd(key, value);
+            if (value is not null)
+            {
+                json.TryAdd(key, value);
+            }
         }
 
         return json;
