@@ -128,6 +128,17 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void Checking_a_map_names_the_columns_that_are_not_read()
+    {
+        string map = _folder.Write("meter.csv", "table,address,name,Scael\nholding,0,Flow,0.1\n");
+
+        Assert.Contains(
+            "meter.csv:1: columns that are not read: Scael.",
+            Child.Sniffer("maps", "check", map).Ends(0).Errors
+        );
+    }
+
+    [Fact]
     public void Bash_completes_a_command()
     {
         Needs.Linux();

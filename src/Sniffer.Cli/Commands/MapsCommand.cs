@@ -140,7 +140,7 @@ internal static class MapsCommand
         int status = Program.Done;
         foreach (string name in names)
         {
-            (DeviceMap map, List<string> problems) = MapCheck.Run(name, request.Numbering);
+            (DeviceMap map, List<string> problems) = MapCheck.Run(name, request.Numbering, Messages.Say);
             string summary =
                 $"{name}: {Wording.Count(map.Points.Count, "point")}, "
                 + $"{(problems.Count == 0 ? "no problems" : Wording.Count(problems.Count, "problem"))}";

@@ -13,7 +13,10 @@ internal static class CsvTable
     /// </summary>
     private const char LiteralQuote = '\uE000';
 
-    public static List<Row> Read(string text, string path)
+    /// <param name="text">The file's content.</param>
+    /// <param name="path">Its name, for messages.</param>
+    /// <param name="remark">Is told of the columns that are not read.</param>
+    public static List<Row> Read(string text, string path, Action<string>? remark = null)
     {
         (int offset, int line, char separator, Dictionary<Column, int> columns) = FindHeader(text, path);
         List<Row> rows = [];
@@ -54,6 +57,12 @@ internal static class CsvTable
             {
                 rows.Add(AsHex(row, header[columns[Column.Address]]));
             }
+        }
+
+        string[] unread = [.. header!.Where((title, index) => title.Length > 0 && !columns.ContainsValue(index))];
+        if (unread.Length > 0)
+        {
+            remark?.Invoke($"{new Place(path, line)}: columns that are not read: {string.Join(", ", unread)}.");
         }
 
         if (columns.TryGetValue(Column.Length, out int size))

@@ -6,10 +6,16 @@ internal static class MapCheck
     private const int MostOverlaps = 200;
 
     /// <summary>Throws if the files cannot be read as a map at all.</summary>
-    public static (DeviceMap Map, List<string> Problems) Run(string nameOrPath, Numbering? numbering)
+    public static (DeviceMap Map, List<string> Problems) Run(
+        string nameOrPath,
+        Numbering? numbering,
+        Action<string>? remark = null
+    )
     {
         List<string> problems = [];
-        DeviceMap map = new MapLoader(numbering, problem => problems.Add(problem.Message)).Load(nameOrPath);
+        DeviceMap map = new MapLoader(numbering, problem => problems.Add(problem.Message)) { Remark = remark }.Load(
+            nameOrPath
+        );
         return (map, [.. problems.Concat(Overlaps(map).Take(MostOverlaps)).Distinct()]);
     }
 

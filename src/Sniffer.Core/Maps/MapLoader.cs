@@ -11,6 +11,9 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
 {
     private const int LongestIncludeChain = 8;
 
+    /// <summary>Is told what is no mistake, but may be one.</summary>
+    public Action<string>? Remark { get; init; }
+
     /// <param name="nameOrPath">
     /// A built-in name, a CSV or TOML file, or a folder that holds one of its own name.
     /// </param>
@@ -69,7 +72,7 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
         bool isToml = Path.GetExtension(path).Equals(".toml", StringComparison.OrdinalIgnoreCase);
         string? tomlPath = isToml ? path : Beside(path, ".toml"),
             csvPath = isToml ? Beside(path, ".csv") : path;
-        List<Row> rows = csvPath is null ? [] : CsvTable.Read(TextFile.Read(csvPath), csvPath);
+        List<Row> rows = csvPath is null ? [] : CsvTable.Read(TextFile.Read(csvPath), csvPath, Remark);
         TomlNode toml = tomlPath is null ? TomlNode.Empty(path) : TomlNode.Parse(TextFile.Read(tomlPath), tomlPath);
         return rows.Count == 0 && toml["include"] is null
             ? throw new InputException(
