@@ -9,9 +9,11 @@ using Sniffer.Simulation;
 
 namespace Sniffer.Benchmarks;
 
-/// <summary>Each stage's time and allocation for one frame. All but the CRC include framing and pairing.</summary>
+/// <summary>
+/// Each stage's time for one frame. All but the CRC include framing and pairing. The allocation is a run's buffers,
+/// divided by its frames.
+/// </summary>
 [MemoryDiagnoser]
-[ShortRunJob]
 public class Stages
 {
     private const int Frames = 200_000;
