@@ -1,4 +1,5 @@
 using CsCheck;
+using Sniffer.Core.Tests.Maps;
 using Sniffer.Formats;
 using Sniffer.Maps;
 using Sniffer.Sources;
@@ -36,7 +37,7 @@ public class FixtureTests
         Assert.StartsWith(
             "Inflow = -20003.084 l/s; Temperature = -12.8 °C [PB 0x07]; Running = off; Name = \"A\e[m\"; "
                 + "Log[1].At = 2026-03-02 09:30:00; Log[1].Code = 12",
-            ValueList.All(heard.ValuesOf(heard.Records[1])),
+            Reads.Line(heard.ValuesOf(heard.Records[1])),
             StringComparison.Ordinal
         );
     }

@@ -33,6 +33,12 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     public void Advance(int count) => Length += count;
 
+    public ByteBuffer Clear()
+    {
+        Length = 0;
+        return this;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ByteBuffer Put(ReadOnlySpan<byte> bytes)
     {
@@ -51,7 +57,7 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     public ByteBuffer Put(char ascii) => Put((byte)ascii);
 
-    public ByteBuffer Put(string text)
+    public ByteBuffer Put(ReadOnlySpan<char> text)
     {
         int written = Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length)));
         Length += written;
@@ -81,6 +87,8 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     /// <summary>The bytes, after their count.</summary>
     public ByteBuffer PutCounted(ReadOnlySpan<byte> bytes) => PutVariable((ulong)bytes.Length).Put(bytes);
+
+    public override string ToString() => Encoding.UTF8.GetString(Written);
 
     private void Grow(int more) => Array.Resize(ref _bytes, Math.Max(_bytes.Length * 2, Length + more + 1));
 }

@@ -39,8 +39,8 @@ internal sealed class CsvLines : RecordWriter
         Content content = frame.Content;
         (content.HasRegisters ? line.PutList(content, ' ') : line).Put(',');
         (content.HasBits ? line.PutList(content, ' ') : line).Put(',');
-        line.PutHex(frame.Bytes).Put(',');
+        int cell = line.PutHex(frame.Bytes).Put(',').Length;
         Maps.Read(frame, Values);
-        line.PutCell(Values.Count == 0 ? "" : ValueList.All(Values)).Put(',').PutCell(Summary.Remark(frame)).Put('\n');
+        line.PutAll(Values).MakeCell(cell).Put(',').PutCell(Summary.Remark(frame)).Put('\n');
     }
 }

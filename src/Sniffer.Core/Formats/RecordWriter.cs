@@ -62,4 +62,13 @@ internal abstract class RecordWriter(Output output, Context context) : ITrafficS
     public void OnEnd() => Output.Flush();
 
     protected abstract void Write(Frame frame, ByteBuffer line);
+
+    /// <summary>The columns that lines of text begin with: the record's number, and its time if it has one.</summary>
+    protected ByteBuffer PutPlace(ByteBuffer line, in FrameFacts facts)
+    {
+        int time = line.PutRight(facts.Number, 7).Put(' ').Length;
+        return Source.IsTimed
+            ? line.PutFixed(facts.Start - Origin.Time, Nanos.Second, decimals: 4).AlignRight(time, 10).Put(' ')
+            : line;
+    }
 }

@@ -53,36 +53,34 @@ internal static class Summary
         ];
 
     /// <summary>What it carries, without a map: "[12 0 345]", the fields of a rarer function, or bytes.</summary>
-    public static string Raw(Frame frame)
+    public static string Raw(Frame frame) => new ByteBuffer().PutRaw(frame).ToString();
+
+    /// <inheritdoc cref="Raw"/>
+    public static ByteBuffer PutRaw(this ByteBuffer text, Frame frame)
     {
         if (!frame.IsOk)
         {
-            return Fields.Hex(frame.Bytes[..Math.Min(frame.Length, ShownBytes)])
-                + (frame.Length > ShownBytes ? $" … ({frame.Length} bytes)" : "");
+            text.Put(Fields.Hex(frame.Bytes[..Math.Min(frame.Length, ShownBytes)]));
+            return frame.Length > ShownBytes ? text.Put($" … ({frame.Length} bytes)") : text;
         }
 
-        Content content = frame.Content;
-        List<string> numbers = [];
-        for (int i = 0; (content.HasBits || content.HasRegisters) && i < Math.Min(content.Count, ShownNumbers); i++)
-        {
-            numbers.Add(
-                content.HasBits
-                    ? content.Bit(i)
-                        ? "1"
-                        : "0"
-                    : $"{content.Register(i)}"
-            );
-        }
-
-        string data =
-            numbers.Count == 0 ? "" : $"[{string.Join(' ', numbers)}{(content.Count > ShownNumbers ? " …" : "")}]";
+        int start = text.Length;
         bool plain =
             frame.Message is { IsException: true } or { IsWellFormed: true, Function.Code: <= 6 or 15 or 16 }
             && Legality.Of(frame.Message) != Violation.CoilValue;
-        return plain
-            ? data
-            : Wording.Printable(
-                $"{string.Join(", ", OwnFields(frame).Select(field => $"{field.Name} {field.Text}"))} {data}".Trim()
-            );
+        if (!plain)
+        {
+            string fields = string.Join(", ", OwnFields(frame).Select(field => $"{field.Name} {field.Text}"));
+            text.Put(Wording.Printable(fields.Trim()));
+        }
+
+        Content content = frame.Content;
+        if (content is not ({ HasBits: true } or { HasRegisters: true }) || content.Count == 0)
+        {
+            return text;
+        }
+
+        text.Put(text.Length > start ? " ["u8 : "["u8).PutList(content, ' ', most: ShownNumbers);
+        return text.Put(content.Count > ShownNumbers ? " …]"u8 : "]"u8);
     }
 }

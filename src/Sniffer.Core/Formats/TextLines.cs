@@ -1,3 +1,4 @@
+using System.Text;
 using Sniffer.Framing;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
@@ -5,30 +6,13 @@ using Sniffer.Sources;
 
 namespace Sniffer.Formats;
 
-/// <summary>Colours for a terminal, or none.</summary>
-internal sealed class Ink(bool isColoured)
-{
-    public string Bad(string text) => Paint("31", text);
-
-    public string Warning(string text) => Paint("33", text);
-
-    public string Good(string text) => Paint("32", text);
-
-    public string Accent(string text) => Paint("36", text);
-
-    public string Faint(string text) => Paint("2", text);
-
-    public string Strong(string text) => Paint("1", text);
-
-    private string Paint(string code, string text) => isColoured && text.Length > 0 ? $"\e[{code}m{text}\e[0m" : text;
-}
-
 /// <summary>An aligned line for each record, with its named values under it.</summary>
 internal sealed class TextLines(Output output, Context context, Ink ink, int width) : RecordWriter(output, context)
 {
     private const int ValueIndent = 12;
 
     private readonly Changes _changes = new();
+    private readonly ByteBuffer _piece = new();
     private bool _hasHeader;
     private long _lastShown;
 
@@ -52,69 +36,109 @@ internal sealed class TextLines(Output output, Context context, Ink ink, int wid
 
     protected override void Write(Frame frame, ByteBuffer line)
     {
-        ref FrameFacts facts = ref frame.Facts;
         if (!_hasHeader)
         {
-            string began = Source.HasDates ? $"   (t = 0 at {Wording.Time(Origin.Time, Source.Clock)})" : "";
-            line.Put(
-                    ink.Faint(
-                        $"{"n",7} {(Source.IsTimed ? $"{"t",10} " : "")}role  unit  {"function",-19} "
-                            + $"{"address",-11} {"latency",9}  detail{began}"
-                    )
-                )
-                .Put('\n');
+            line.Put(ink.Faint(Header())).Put('\n');
             _hasHeader = true;
         }
 
-        _lastShown = facts.Number;
+        _lastShown = frame.Facts.Number;
         Maps.Read(frame, Values);
-        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time),10:0.0000} " : "";
-        string role = facts.Role switch
-        {
-            Role.Request => "req",
-            Role.Response => "rsp",
-            _ => "",
-        };
-        string function = $"{facts.Function,2} {Summary.FunctionOf(frame),-16}";
-        string latency = facts.Latency is { } took ? $"{Nanos.ToMilliseconds(took):0.0} ms" : "";
-        string text =
-            $"{facts.Number,7} {time}{role,-4} {facts.Unit,5}  "
-            + $"{(Summary.IsWrite(frame) ? ink.Accent(function) : function)} "
-            + $"{frame.Range,-11} {latency,9}  {Detail(frame)}";
-        line.Put(text.TrimEnd()).Put('\n');
+        PutPlace(line, frame.Facts);
+        PutColumns(line, frame);
+        PutDetail(line, frame);
+        line.Length = line.Written.TrimEnd((byte)' ').Length;
+        line.Put('\n');
         if (Values.Count > 0)
         {
-            UnitKey unit = UnitKey.Of(frame);
-            bool isRead = !frame.Content.IsWrite;
-            Wrap(line, ValueList.Items(Values, value => isRead && _changes.Note(unit, value) == true));
+            (Changes, UnitKey)? history = frame.Content.IsWrite ? null : (_changes, UnitKey.Of(frame));
+            Wrap(line, _piece.Clear().PutBrief(Values, "\n"u8, history: history).Written);
         }
     }
 
-    private string Detail(Frame frame)
+    private string Header() =>
+        $"{"n",7} {(Source.IsTimed ? $"{"t",10} " : "")}role  unit  {"function",-19} "
+        + $"{"address",-11} {"latency",9}  detail"
+        + (Source.HasDates ? $"   (t = 0 at {Wording.Time(Origin.Time, Source.Clock)})" : "");
+
+    private void PutColumns(ByteBuffer line, Frame frame)
     {
-        string remark = Summary.Remark(frame) ?? "";
-        string[] parts =
-        [
-            frame.IsOk ? "" : ink.Bad(frame.Facts.Status.Name()),
-            frame.IsOk ? ink.Warning(remark) : remark,
-            Values.Count > 0 ? "" : ink.Faint(Summary.Raw(frame)),
-            frame.Facts is { Role: Role.Request, Unit: { } unit }
-                ? ink.Faint(Wording.Printable(Maps.NameOf(unit) ?? frame.Facts.Server ?? ""))
-                : "",
-        ];
-        return string.Join("  ", parts.Where(part => part.Length > 0));
+        ref FrameFacts facts = ref frame.Facts;
+        line.Put(
+            facts.Role switch
+            {
+                Role.Request => "req  "u8,
+                Role.Response => "rsp  "u8,
+                _ => "     "u8,
+            }
+        );
+        line.PutRight(facts.Unit, 5).Put("  "u8);
+
+        _piece.Clear().PutRight(facts.Function, 2).Put(' ').Put(Summary.FunctionOf(frame)).AlignLeft(0, 19);
+        _ = Summary.IsWrite(frame) ? ink.Put(line, Colour.Accent, _piece.Written) : line.Put(_piece.Written);
+
+        int column = line.Put(' ').Length;
+        if (frame.Range is { } range)
+        {
+            line.PutNumber(range.Address);
+            _ = range.Count > 1 ? line.Put('-').PutNumber(range.End - 1) : line;
+        }
+
+        column = line.AlignLeft(column, 11).Put(' ').Length;
+        if (facts.Latency is { } latency)
+        {
+            line.PutFixed(latency, Nanos.Millisecond, decimals: 1).Put(" ms"u8);
+        }
+
+        line.AlignRight(column, 9);
     }
 
-    private void Aside(string text) => Output.Buffer.Put(new string(' ', ValueIndent)).Put(text).Put('\n');
+    private void PutDetail(ByteBuffer line, Frame frame)
+    {
+        if (!frame.IsOk)
+        {
+            line.Put("  "u8).Put(ink.Bad(frame.Facts.Status.Name()));
+        }
 
-    private void Wrap(ByteBuffer line, List<string> items)
+        if (Summary.Remark(frame) is { } remark)
+        {
+            line.Put("  "u8).Put(frame.IsOk ? ink.Warning(remark) : remark);
+        }
+
+        if (Values.Count == 0 && _piece.Clear().PutRaw(frame).Length > 0)
+        {
+            ink.Put(line.Put("  "u8), Colour.Faint, _piece.Written);
+        }
+
+        if (
+            frame.Facts is { Role: Role.Request, Unit: { } unit }
+            && (Maps.NameOf(unit) ?? frame.Facts.Server) is { } name
+        )
+        {
+            ink.Put(line.Put("  "u8), Colour.Faint, _piece.Clear().Put(name).MakePrintable(0).Written);
+        }
+    }
+
+    private void Aside(string text) => Output.Buffer.PutSpaces(ValueIndent).Put(text).Put('\n');
+
+    private void Wrap(ByteBuffer line, ReadOnlySpan<byte> items)
     {
         int column = 0;
-        foreach (string item in items)
+        foreach (Range item in items.Split((byte)'\n'))
         {
-            bool fits = column > 0 && column + item.Length + 3 <= width;
-            line.Put(fits ? ", " : (column > 0 ? ",\n" : "") + new string(' ', ValueIndent)).Put(ink.Good(item));
-            column = (fits ? column + 2 : ValueIndent) + item.Length;
+            int length = Encoding.UTF8.GetCharCount(items[item]);
+            if (column > 0 && column + length + 3 <= width)
+            {
+                line.Put(", "u8);
+                column += 2 + length;
+            }
+            else
+            {
+                line.Put(column > 0 ? ",\n"u8 : []).PutSpaces(ValueIndent);
+                column = ValueIndent + length;
+            }
+
+            ink.Put(line, Colour.Good, items[item]);
         }
 
         line.Put('\n');

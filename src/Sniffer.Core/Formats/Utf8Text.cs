@@ -28,6 +28,13 @@ internal static class Utf8Text
         return output;
     }
 
+    public static ByteBuffer PutUnsigned(this ByteBuffer output, ulong number)
+    {
+        Utf8Formatter.TryFormat(number, output.GetSpan(20), out int written);
+        output.Advance(written);
+        return output;
+    }
+
     public static ByteBuffer PutNumber(this ByteBuffer output, in Value value)
     {
         int written = value.FormatNumber(output.GetSpan(Value.LongestNumber));
@@ -36,12 +43,18 @@ internal static class Utf8Text
     }
 
     /// <summary>The registers, or the bits as 0 and 1.</summary>
-    public static ByteBuffer PutList(this ByteBuffer output, in Content content, char separator)
+    public static ByteBuffer PutList(
+        this ByteBuffer output,
+        in Content content,
+        char separator,
+        int most = int.MaxValue
+    )
     {
-        Span<byte> room = output.GetSpan(6 * content.Count);
+        int count = Math.Min(content.Count, most);
+        Span<byte> room = output.GetSpan(6 * count);
         int at = 0;
         bool bits = content.HasBits;
-        for (int i = 0; i < content.Count; i++)
+        for (int i = 0; i < count; i++)
         {
             uint number = bits
                 ? content.Bit(i)
@@ -74,6 +87,26 @@ internal static class Utf8Text
     public static ByteBuffer PutMilliseconds(this ByteBuffer output, long nanos) =>
         PutMicroseconds(output, nanos, 1000);
 
+    /// <summary>An interval in <paramref name="unit"/>s, with trailing zeros.</summary>
+    public static ByteBuffer PutFixed(this ByteBuffer output, long nanos, long unit, int decimals)
+    {
+        long steps = 1;
+        for (int i = 0; i < decimals; i++)
+        {
+            steps *= 10;
+        }
+
+        // By way of microseconds, so that it agrees with the exact formats.
+        long exact = (Math.Abs(nanos) + 500) / 1000 * 1000,
+            step = unit / steps,
+            rounded = (exact + (step / 2)) / step;
+        (nanos < 0 && rounded > 0 ? output.Put('-') : output).PutNumber(rounded / steps);
+
+        // The leading 1 keeps the fraction's zeros, and makes room for the point.
+        output.PutNumber(steps + (rounded % steps)).Written[^(decimals + 1)] = (byte)'.';
+        return output;
+    }
+
     public static ByteBuffer PutHex(this ByteBuffer output, ReadOnlySpan<byte> bytes)
     {
         // Most frames are too short for the runtime's vectorised conversion to pay.
@@ -95,38 +128,6 @@ internal static class Utf8Text
         Nanos.ToUtc(sinceEpoch + 500).TryFormat(output.GetSpan(40), out _, "O", CultureInfo.InvariantCulture);
         output.Advance(Length);
         return clock == Clock.Wall ? output.Put('Z') : output;
-    }
-
-    /// <summary>In quotes. Whatever could drive a terminal is escaped too.</summary>
-    public static ByteBuffer PutJson(this ByteBuffer output, string text)
-    {
-        if (text.AsSpan().ContainsAnyExceptInRange(' ', '~') || text.AsSpan().ContainsAny('"', '\\'))
-        {
-            text = string.Concat(
-                text.Select(c =>
-                    c is '"' or '\\' ? $"\\{c}"
-                    : Wording.IsUnsafe(c) ? $"\\u{(int)c:x4}"
-                    : $"{c}"
-                )
-            );
-        }
-
-        return output.Put('"').Put(text).Put('"');
-    }
-
-    /// <summary>A text cell. An apostrophe keeps a spreadsheet from running what looks like a formula.</summary>
-    public static ByteBuffer PutCell(this ByteBuffer output, string? text)
-    {
-        text = Wording.Printable(text ?? "");
-        text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
-
-        // A spreadsheet that splits at semicolons heeds no quotes in the middle of its own cell.
-        text = text.Contains(';')
-            ? text.Replace(";=", ";'=").Replace(";+", ";'+").Replace(";-", ";'-").Replace(";@", ";'@")
-            : text;
-        return text.AsSpan().ContainsAny(",;\"")
-            ? output.Put('"').Put(text.Replace("\"", "\"\"")).Put('"')
-            : output.Put(text);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

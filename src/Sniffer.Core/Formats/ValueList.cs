@@ -1,77 +1,75 @@
+using System.Runtime.InteropServices;
 using Sniffer.Maps;
 using Sniffer.Pairing;
 
 namespace Sniffer.Formats;
 
-/// <summary>The last value of each point.</summary>
-internal sealed class Changes
-{
-    /// <summary>Beyond this, every value of a further point counts as new.</summary>
-    private const int MostPoints = 200_000;
-
-    private readonly Dictionary<(UnitKey, Point), (ValueState, ulong, string?)> _last = [];
-
-    /// <summary>Takes a value, and says whether it differs from the one before. Null if it is the first.</summary>
-    public bool? Note(UnitKey unit, in Value value)
-    {
-        (ValueState, ulong, string?) now = (value.State, value.Raw, value.Characters);
-        bool known = _last.TryGetValue((unit, value.Point), out (ValueState, ulong, string?) before);
-        if (known ? before != now : _last.Count < MostPoints)
-        {
-            _last[(unit, value.Point)] = now;
-        }
-
-        return known ? before != now : null;
-    }
-}
-
 /// <summary>A frame's values as people read them.</summary>
 internal static class ValueList
 {
     /// <summary>Every value, with its group.</summary>
-    public static string All(List<Value> values) =>
-        string.Join("; ", values.Select(value => $"{value.Point.FullTitle} = {value.Describe()}"));
+    public static ByteBuffer PutAll(this ByteBuffer text, List<Value> values)
+    {
+        ReadOnlySpan<byte> separator = [];
+        foreach (ref readonly Value value in CollectionsMarshal.AsSpan(values))
+        {
+            text.Put(separator).PutNamed(value);
+            separator = "; "u8;
+        }
+
+        return text;
+    }
 
     /// <summary>What is worth reading, on one line.</summary>
     public static string Brief(List<Value> values, bool withGroups = true) =>
-        string.Join(", ", Items(values, null, withGroups));
+        new ByteBuffer().PutBrief(values, ", "u8, withGroups).ToString();
 
-    /// <summary>Numbers, set bits and bits that changed. A group is named where it begins.</summary>
+    /// <summary>Numbers, set bits and bits that changed, all printable. A group is named where it begins.</summary>
+    /// <param name="text">Takes the items.</param>
     /// <param name="values">The values of one frame.</param>
-    /// <param name="hasChanged">Asked about every bit; null if there is no history.</param>
+    /// <param name="separator">Goes between the items.</param>
     /// <param name="withGroups">False where room is short.</param>
-    public static List<string> Items(List<Value> values, Func<Value, bool>? hasChanged, bool withGroups = true)
+    /// <param name="history">Is told of every bit, and knows which have changed.</param>
+    public static ByteBuffer PutBrief(
+        this ByteBuffer text,
+        List<Value> values,
+        ReadOnlySpan<byte> separator,
+        bool withGroups = true,
+        (Changes Changes, UnitKey Unit)? history = null
+    )
     {
-        List<string> items = [];
+        int start = text.Length;
         string group = "";
-        bool onlyDetails = values.All(value => value.Point.Has(Tags.Detail) || value.State == ValueState.Partial);
-        foreach (Value value in values)
+        bool isAssumed = false,
+            onlyDetails = values.TrueForAll(value => value.Point.Has(Tags.Detail) || value.State == ValueState.Partial);
+        foreach (ref readonly Value value in CollectionsMarshal.AsSpan(values))
         {
+            Point point = value.Point;
             bool isFlag = value is { IsBit: true, State: ValueState.Whole };
-            bool changed = isFlag && hasChanged?.Invoke(value) == true;
-            if (
-                (value.Point.Has(Tags.Detail) && !onlyDetails)
-                || (isFlag && value.Raw == 0 && !changed && values.Count > 1)
-            )
+            bool changed = isFlag && history is var (changes, unit) && changes.Note(unit, value) == true;
+            bool isClear = isFlag && value.Raw == 0;
+            isAssumed |= value.IsAssumed;
+            if ((point.Has(Tags.Detail) && !onlyDetails) || (isClear && !changed && values.Count > 1))
             {
                 continue;
             }
 
-            string heading =
-                withGroups
-                && value.Point.Group != group
-                && value.Point.Group.Length > 0
-                && value.Point.Group != value.Point.Title
-                    ? $"{value.Point.Group}: "
-                    : "";
-            group = value.Point.Group;
-            string flags =
-                (changed ? " (changed)" : "") + (isFlag && value.Raw != 0 && value.Point.Has(Tags.Ack) ? " (ack)" : "");
-            items.Add(Wording.Printable($"{heading}{value.Point.Title} = {value.Describe()}{flags}"));
+            int item = text.Put(text.Length > start ? separator : []).Length;
+            if (withGroups && point.Group != group && point.Group.Length > 0 && point.Group != point.Title)
+            {
+                text.Put(point.Group).Put(": "u8);
+            }
+
+            group = point.Group;
+            text.Put(point.Title).Put(" = "u8).PutDescription(value).MakePrintable(item);
+            text.Put(changed ? " (changed)"u8 : []).Put(isFlag && !isClear && point.Has(Tags.Ack) ? " (ack)"u8 : []);
         }
 
-        return items.Count == 0 && values.Count > 0 ? ["no bit set"]
-            : values.Any(value => value.IsAssumed) ? [.. items, "(layout assumed)"]
-            : items;
+        if (text.Length == start && values.Count > 0)
+        {
+            return text.Put("no bit set"u8);
+        }
+
+        return isAssumed ? text.Put(separator).Put("(layout assumed)"u8) : text;
     }
 }

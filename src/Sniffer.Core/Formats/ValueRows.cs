@@ -95,7 +95,7 @@ internal sealed class ValueRows : RecordWriter
         (Source.HasDates ? line.PutTime(facts.Start, Source.Clock) : line).Put(',');
         line.PutNumber(facts.Unit!.Value).Put(',').PutCell(point.Group).Put(',').PutCell(point.Title).Put(',');
         line.Put(point.Table.Name()).Put(',').PutNumber(point.Address).Put(',');
-        line.Put(point.RegisterMask == 0 ? "," : $"{point.RegisterMask},");
+        (point.RegisterMask == 0 ? line : line.PutUnsigned(point.RegisterMask)).Put(',');
         _ =
             value.State != ValueState.Whole ? line
             : value.Characters is { } characters ? line.PutCell(characters)
@@ -126,21 +126,20 @@ internal sealed class ValueRows : RecordWriter
             line.Put(",\"server\":"u8).PutJson(server);
         }
 
-        JsonValues.PutValue(
-            line.Put(",\"device\":"u8)
-                .PutNumber(facts.Unit!.Value)
-                .Put(isWrite ? $",\"write\":true,\"outcome\":\"{Report.Name(facts.Outcome)}\"," : ","),
-            value
-        );
+        line.Put(",\"device\":"u8).PutNumber(facts.Unit!.Value);
+        if (isWrite)
+        {
+            line.Put(",\"write\":true,\"outcome\":"u8).PutJson(Report.Name(facts.Outcome));
+        }
+
+        JsonValues.PutValue(line.Put(','), value);
         return line.Put("}\n"u8);
     }
 
     private ByteBuffer PutText(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
     {
-        string time = Source.IsTimed ? $"{Nanos.ToSeconds(facts.Start - Origin.Time),10:0.0000} " : "";
-        string text =
-            $"{facts.Number,7} {time}{facts.Unit,4}  {value.Point.FullTitle} = "
-            + $"{value.Describe()}{(isWrite ? $" (write: {Report.Name(facts.Outcome)})" : "")}";
-        return line.Put(Wording.Printable(text)).Put('\n');
+        int name = PutPlace(line, facts).PutRight(facts.Unit, 4).Put("  "u8).Length;
+        line.PutNamed(value).MakePrintable(name);
+        return (isWrite ? line.Put(" (write: "u8).Put(Report.Name(facts.Outcome)).Put(')') : line).Put('\n');
     }
 }

@@ -1,3 +1,4 @@
+using Sniffer.Formats;
 using Sniffer.Maps;
 
 namespace Sniffer;
@@ -31,5 +32,5 @@ public sealed class NamedValue
     public bool IsWritten { get; }
 
     /// <summary>The name and the value as <c>decode</c> shows them, safe to print on a terminal.</summary>
-    public override string ToString() => Wording.Printable($"{_value.Point.FullTitle} = {_value.Describe()}");
+    public override string ToString() => new ByteBuffer().PutNamed(_value).MakePrintable(0).ToString();
 }

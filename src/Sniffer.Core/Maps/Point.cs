@@ -132,13 +132,15 @@ internal sealed class Point
     /// <summary>What to call it in a sentence.</summary>
     public string Title => Label.Length > 0 ? Label : Name;
 
-    public string FullTitle => Group.Length > 0 && Label.Length == 0 && Group != Name ? $"{Group}.{Name}" : Title;
+    public string FullTitle => IsTitledByGroup ? $"{Group}.{Name}" : Title;
+
+    public bool IsTitledByGroup => Group.Length > 0 && Label.Length == 0 && Group != Name;
 
     /// <summary>For a part of a register, its bits in that register; else 0.</summary>
     public ulong RegisterMask =>
         !Table.HoldsRegisters() ? Mask
         : Cells == 1 ? (Mask == 0 ? 0xFF : Mask) << (First % 2 == 0 ? 8 : 0)
-        : Cells == 2 && Order.HasFlag(ByteOrder.Badc) ? BinaryPrimitives.ReverseEndianness((ushort)Mask)
+        : Cells == 2 && (Order & ByteOrder.Badc) != 0 ? BinaryPrimitives.ReverseEndianness((ushort)Mask)
         : Mask;
 
     public bool Has(Tags tag) => (Tags & tag) != 0;

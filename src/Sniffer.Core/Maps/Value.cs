@@ -94,21 +94,4 @@ internal readonly record struct Value(Point Point, ValueState State)
         Span<byte> utf8 = stackalloc byte[LongestNumber];
         return Encoding.ASCII.GetString(utf8[..FormatNumber(utf8)]);
     }
-
-    /// <summary>The value for people: "10993.652 A", "on", "I[1] (3201)".</summary>
-    public string Describe()
-    {
-        string text = this switch
-        {
-            { State: ValueState.Partial } => "(partial)",
-            { State: ValueState.Absent } => Text!,
-            { IsBit: true } => Text ?? (Raw != 0 ? "on" : "off"),
-            { Point.Kind: PointKind.Text } => $"\"{Characters}\"",
-            { Point.Kind: PointKind.Bytes } => Characters!,
-            { Point.Kind: >= PointKind.Time } => Text ?? $"{Characters ?? NumberText()} (no valid time)",
-            { Text: not null } => $"{Text} ({NumberText()})",
-            _ => Point.Unit.Length > 0 ? $"{NumberText()} {Point.Unit}" : NumberText(),
-        };
-        return Property is { } property ? $"{text} [PB 0x{property:X2}]" : text;
-    }
 }

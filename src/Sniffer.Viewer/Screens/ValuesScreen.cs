@@ -1,3 +1,4 @@
+using Sniffer.Formats;
 using Sniffer.Maps;
 using Sniffer.Protocol;
 using Sniffer.Viewer.Store;

@@ -40,15 +40,12 @@ public class BuiltInMapTests
 
     [Fact]
     public void The_MRA4s_first_current_reads_as_in_its_manual() =>
-        Assert.Equal(
-            "CT.IL1 = 10993.652 A",
-            ValueList.All(Reads.Of(BuiltInMaps.Get("seg-mra4"), 4, 20100, "462B C69C"))
-        );
+        Assert.Equal("CT.IL1 = 10993.652 A", Reads.Line(Reads.Of(BuiltInMaps.Get("seg-mra4"), 4, 20100, "462B C69C")));
 
     [Fact]
     public void The_fault_record_names_its_cause_and_its_64_bit_time()
     {
-        string record = ValueList.All(
+        string record = Reads.Line(
             Reads.Of(BuiltInMaps.Get("seg-mra4"), 3, 50000, "0001 04B1 0001 0002 0003 0000 0121 81C8 34CB")
         );
 
@@ -60,7 +57,7 @@ public class BuiltInMapTests
     public void The_clock_is_named_when_it_is_set_by_broadcast() =>
         Assert.Contains(
             "2009-05-27 11:15:30.123",
-            ValueList.All(
+            Reads.Line(
                 Reads.Last(
                     BuiltInMaps.Get("seg-mra4"),
                     $"00 10 {Words(32500, 6)} 0C {Words(2009, 5, 27, 11, 15, 30123)}"

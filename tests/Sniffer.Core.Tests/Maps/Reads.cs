@@ -1,3 +1,4 @@
+using Sniffer.Formats;
 using Sniffer.Maps;
 using static Sniffer.Testing.Wire;
 
@@ -10,6 +11,8 @@ internal static class Reads
 
     public static List<Value> Of(DeviceMap map, int function, int address, string data, int? bits = null) =>
         Last(map, Exchange(function, address, data, bits));
+
+    public static string Line(List<Value> values) => new ByteBuffer().PutAll(values).ToString();
 
     public static string[] Exchange(int function, int address, string data, int? bits = null)
     {

@@ -59,9 +59,6 @@ public class ValueTests
                 + "type = 'i8' }] }"
         );
 
-        Assert.Equal(
-            "X[1].a = 1; X[1].b = -1; X[2].a = 3; X[2].b = 4",
-            ValueList.All(Reads.Of(map, 3, 10, "01FF 0304"))
-        );
+        Assert.Equal("X[1].a = 1; X[1].b = -1; X[2].a = 3; X[2].b = 4", Reads.Line(Reads.Of(map, 3, 10, "01FF 0304")));
     }
 }

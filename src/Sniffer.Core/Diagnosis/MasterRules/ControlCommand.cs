@@ -37,13 +37,8 @@ internal sealed class ControlCommand(UnitMaps maps) : IRule, ITrafficSink
             commands.Tally.Add(request);
             if (commands.First.Count < Listed)
             {
-                commands.First.Add(
-                    (
-                        request.Facts.Number,
-                        request.Facts.Start,
-                        string.Join(", ", ValueList.Items(_values, null).Take(Listed))
-                    )
-                );
+                string[] items = new ByteBuffer().PutBrief(_values, "\n"u8).ToString().Split('\n');
+                commands.First.Add((request.Facts.Number, request.Facts.Start, string.Join(", ", items.Take(Listed))));
             }
         }
     }

@@ -43,22 +43,25 @@ internal sealed class PacketComments(Context context) : ITrafficSink
         }
     }
 
-    public void Annotate(Frame frame, List<string> comments)
+    public void Annotate(Frame frame, Comments comments)
     {
         context.Maps.Read(frame, _values);
         if (_values.Count > 0)
         {
-            comments.Add(PcapngWriter.ValuesPrefix + ValueList.Brief(_values));
+            comments.Add().Put(PcapngWriter.ValuesPrefix).PutBrief(_values, ", "u8);
         }
 
         if (_byRecord?.Contains(frame.Facts.Number) == true)
         {
-            comments.AddRange(_byRecord[frame.Facts.Number]);
+            foreach (string evidence in _byRecord[frame.Facts.Number])
+            {
+                comments.Add().Put(evidence);
+            }
         }
 
         while (_due.TryDequeue(out string? finding))
         {
-            comments.Add(finding);
+            comments.Add().Put(finding);
         }
     }
 

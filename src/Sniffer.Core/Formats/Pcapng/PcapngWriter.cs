@@ -12,8 +12,8 @@ internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulatio
     public const string ValuesPrefix = "Values: ",
         FindingPrefix = "Finding: ";
 
-    /// <summary>In characters; an option holds 65535 bytes.</summary>
-    private const int LongestText = 16000;
+    /// <summary>In bytes, of the 65535 that an option holds.</summary>
+    private const int LongestText = 48_000;
 
     private int _interfaces = 1;
 
@@ -42,7 +42,7 @@ internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulatio
         }
     }
 
-    public void WriteRecord(Frame frame, ReadOnlySpan<string> comments)
+    public void WriteRecord(Frame frame, Comments? comments)
     {
         ref FrameFacts facts = ref frame.Facts;
         long time = Math.Max(0, facts.Start);
@@ -56,9 +56,11 @@ internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulatio
         int option = BeginCustom();
         RecordOption.Write(output, frame, time, withBytes: !exact);
         EndOption(option);
-        foreach (string comment in comments)
+        for (int i = 0; i < comments?.Count; i++)
         {
-            PutText(Blocks.Comment, comment);
+            int text = output.Put32(Blocks.Comment).Length;
+            output.Put(comments[i]);
+            EndText(text);
         }
 
         EndBlock(block);
@@ -112,7 +114,18 @@ internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulatio
     private void PutText(ushort code, string text)
     {
         int value = output.Put32(code).Length;
-        output.Put(text.Length > LongestText ? text[..LongestText] : text);
+        output.Put(text);
+        EndText(value);
+    }
+
+    /// <summary>A text that is too long is cut before a character, never inside one.</summary>
+    private void EndText(int value)
+    {
+        if (output.Length - value > LongestText)
+        {
+            output.Length = output.Written[..(value + LongestText + 1)].LastIndexOfAnyExceptInRange<byte>(0x80, 0xBF);
+        }
+
         EndOption(value);
     }
 

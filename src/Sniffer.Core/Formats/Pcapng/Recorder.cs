@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Sniffer.Framing;
 using Sniffer.Pairing;
 using Sniffer.Sources;
@@ -18,7 +17,7 @@ internal sealed class Recorder : ITrafficSink
         MostComments = 64;
 
     private readonly ByteBuffer _buffer = new(2 * FullBuffer);
-    private readonly List<string> _comments = [];
+    private readonly Comments _comments = new();
     private readonly Destination _destination;
     private readonly TimeProvider _time;
     private readonly PcapngWriter _writer;
@@ -41,8 +40,8 @@ internal sealed class Recorder : ITrafficSink
         _file = Begin();
     }
 
-    /// <summary>Adds a record's packet comments to the list.</summary>
-    public Action<Frame, List<string>>? Annotate { get; set; }
+    /// <summary>Adds a record's packet comments.</summary>
+    public Action<Frame, Comments>? Annotate { get; set; }
 
     /// <summary>See <see cref="Pipeline.PendingBefore"/>.</summary>
     public Func<long, IEnumerable<Frame>>? Pending { get; set; }
@@ -57,7 +56,7 @@ internal sealed class Recorder : ITrafficSink
         }
 
         Annotate?.Invoke(frame, _comments);
-        _writer.WriteRecord(frame, CollectionsMarshal.AsSpan(_comments));
+        _writer.WriteRecord(frame, _comments);
         _comments.Clear();
         Records++;
         if (_buffer.Length >= FullBuffer)
@@ -74,7 +73,7 @@ internal sealed class Recorder : ITrafficSink
         // Wireshark does not show statistics blocks in its packet list.
         if (!mark.IsQuiet && _comments.Count < MostComments)
         {
-            _comments.Add(mark.Text);
+            _comments.Add().Put(mark.Text);
         }
 
         if (_buffer.Length >= FullBuffer)
@@ -138,7 +137,7 @@ internal sealed class Recorder : ITrafficSink
         int final = _buffer.Length;
         foreach (Frame frame in undecided)
         {
-            _writer.WriteRecord(frame, []);
+            _writer.WriteRecord(frame, comments: null);
         }
 
         Span<byte> blocks = _buffer.Written;
