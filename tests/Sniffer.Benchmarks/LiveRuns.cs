@@ -16,20 +16,31 @@ internal static class LiveRuns
     {
         using var folder = new Folder();
         using var port = new Pty();
+        byte[] traffic = Traffic(100_000 * seconds);
         using Process capture = Process.Start(
             sniffer,
-            ["capture", port.Name, "-b", "1000000", "--duration", $"{seconds + 3}", "-w", folder["soak.pcapng"]]
+            ["capture", port.Name, "-b", "1000000", "-w", folder["soak.pcapng"]]
         );
         Thread.Sleep(1000);
-        using var sent = new Digest();
         List<long> memory = [];
-        for (int tenth = 0; tenth < 10; tenth++)
+
+        // A pty holds its sender back where a UART would overrun, so the feed must also keep its pace.
+        Task<TimeSpan> feeding = Task.Run(() => Feed(port, traffic, bytesPerSecond: 100_000));
+        while (!feeding.Wait(TimeSpan.FromSeconds(seconds / 10.0)) && !capture.HasExited)
         {
-            Feed(port, bytesPerSecond: 100_000, seconds / 10.0, sent);
             memory.Add(Megabytes(capture.Id, "VmRSS"));
         }
 
+        if (capture.WaitForExit(TimeSpan.FromSeconds(1)))
+        {
+            Console.WriteLine($"the capture ended early, with status {capture.ExitCode}");
+            return false;
+        }
+
+        Process.Start("kill", [$"{capture.Id}"]).Dispose();
         capture.WaitForExit();
+        using var sent = new Digest();
+        sent.Add(traffic);
         using var recorded = new Digest();
         using var session = new Session(
             SourceOpener.Open([folder["soak.pcapng"]], new SourceOptions()),
@@ -38,6 +49,7 @@ internal static class LiveRuns
         );
         session.Run(recorded);
         Console.WriteLine($"sent {sent}\nrecorded {recorded}\nMB after each tenth: {string.Join(' ', memory)}");
+        Console.WriteLine($"the feed was at most {feeding.Result.TotalMilliseconds:0} ms behind");
         return $"{sent}" == $"{recorded}";
     }
 
@@ -57,12 +69,12 @@ internal static class LiveRuns
     public static void ViewPort(string sniffer)
     {
         using var port = new Pty();
-        using var sent = new Digest();
+        byte[] traffic = Traffic(35 * 11_520);
         using var viewer = new Tmux(sniffer, "view", port.Name, "-b", "115200");
         viewer.Await("LIVE");
-        Feed(port, bytesPerSecond: 11_520, seconds: 5, sent);
+        Feed(port, traffic.AsSpan(..(5 * 11_520)), bytesPerSecond: 11_520);
         TimeSpan before = viewer.Program.TotalProcessorTime;
-        Feed(port, bytesPerSecond: 11_520, seconds: 30, sent);
+        Feed(port, traffic.AsSpan((5 * 11_520)..), bytesPerSecond: 11_520);
         double load = (viewer.Program.TotalProcessorTime - before).TotalSeconds / 30;
         Console.WriteLine(
             $"115200 baud with no idle time: {load:P1} of a core, {Megabytes(viewer.Program.Id, "VmHWM")} MB"
@@ -82,25 +94,24 @@ internal static class LiveRuns
         return $"median {times[10]:0} ms, slowest {times[^1]:0} ms";
     }
 
+    private static byte[] Traffic(int bytes) =>
+        [.. new SimulatedBus(Inputs.Busy).Play().SelectMany(burst => burst.Bytes).Take(bytes)];
+
     /// <summary>Sends whatever is due about every millisecond, as an adapter in low-latency mode does.</summary>
-    private static void Feed(Pty port, int bytesPerSecond, double seconds, Digest sent)
+    /// <returns>The most that it fell behind.</returns>
+    private static TimeSpan Feed(Pty port, ReadOnlySpan<byte> bytes, double bytesPerSecond)
     {
-        byte[] bytes =
-        [
-            .. new SimulatedBus(Inputs.Busy)
-                .Play()
-                .SelectMany(burst => burst.Bytes)
-                .Take((int)(bytesPerSecond * seconds)),
-        ];
         var clock = Stopwatch.StartNew();
+        double lag = 0;
         for (int at = 0, due; at < bytes.Length; at = due)
         {
             Thread.Sleep(1);
             due = (int)Math.Min(bytes.Length, clock.Elapsed.TotalSeconds * bytesPerSecond);
-            port.Send(bytes.AsSpan(at..due));
+            port.Send(bytes[at..due]);
+            lag = Math.Max(lag, clock.Elapsed.TotalSeconds - (at / bytesPerSecond));
         }
 
-        sent.Add(bytes);
+        return TimeSpan.FromSeconds(lag);
     }
 
     private static long Megabytes(int process, string figure) =>
