@@ -248,18 +248,35 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         for (int i = found.Count - 1; i >= 0; i--)
         {
             Candidate whole = found[i];
-            float own = whole.Gain - TimeGain(whole);
-            if ((edges[whole.To - 1] & Starts) != 0 || timing.GapEvidence(whole.To - 1) >= Timing.Convincing + 3)
+            bool isClaimed = (edges[whole.To - 1] & Starts) != 0;
+            if (isClaimed || timing.GapEvidence(whole.To - 1) >= Timing.Convincing + 3)
             {
                 Candidate cut = whole with { End = whole.To - 1 };
-                found.Add(cut with { Gain = own + TimeGain(cut) - LostTailCost });
+                found.Add(cut with { Gain = GainOfCut(whole, cut, isClaimed) - LostTailCost });
             }
 
-            if ((edges[whole.From + 1] & Ends) != 0 || timing.GapEvidence(whole.From + 1) >= Timing.Convincing + 3)
+            isClaimed = (edges[whole.From + 1] & Ends) != 0;
+            if (isClaimed || timing.GapEvidence(whole.From + 1) >= Timing.Convincing + 3)
             {
                 Candidate cut = whole with { Start = whole.From + 1 };
-                found.Add(cut with { Gain = own + TimeGain(cut) - LostHeadCost });
+                found.Add(cut with { Gain = GainOfCut(whole, cut, isClaimed) - LostHeadCost });
             }
         }
+    }
+
+    /// <summary>
+    /// The gap both counts against the whole frame and for the cut one's edge. Where no neighbour claims the byte, it
+    /// counts only once: behind a USB adapter, the silence may lie anywhere among the bytes of the read.
+    /// </summary>
+    private float GainOfCut(in Candidate whole, in Candidate cut, bool isClaimed)
+    {
+        float advantage = TimeGain(cut) - TimeGain(whole);
+        (int gap, int edge) = cut.End < whole.End ? (cut.End, whole.End) : (cut.Start, whole.Start);
+        if (!isClaimed && edge < window.Count)
+        {
+            advantage = Math.Min(advantage, timing.GapEvidence(gap) - timing.GapEvidence(edge));
+        }
+
+        return whole.Gain + advantage;
     }
 }

@@ -92,6 +92,34 @@ public class FramerTests
         );
     }
 
+    [Theory]
+    [InlineData(4)]
+    [InlineData(40)]
+    public void A_frame_stays_whole_when_a_USB_timer_hands_over_its_last_byte_with_the_next_frame(int exchanges)
+    {
+        string ask = Framed("01 03 1000 0041"),
+            answer = Framed("01 03 82" + new string('7', 260));
+        string[] known =
+        [
+            .. Enumerable.Repeat<string[]>([ask, answer, Ask, Answer], exchanges).SelectMany(pair => pair),
+        ];
+        string other = Framed("02 04 AE8F 0001"),
+            itsAnswer = Framed("02 04 02 1085");
+        byte[][] reads =
+        [
+            .. known.SelectMany(frame => Bytes(frame).Chunk(27)),
+            Bytes(other[..^3]),
+            Bytes(other[^3..] + itsAnswer),
+            Bytes(Ask),
+        ];
+
+        Heard heard = Heard.From(
+            ScriptedSource.Of(reads.Select((read, index) => (index * 16 * Nanos.Millisecond, read)), new(19200))
+        );
+
+        Assert.Equal([.. known, other, itsAnswer, Ask], heard.Frames);
+    }
+
     [Fact]
     public void Reply_followed_by_a_stray_zero_is_not_a_request()
     {
