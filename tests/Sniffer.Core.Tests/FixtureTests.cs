@@ -1,6 +1,5 @@
 using CsCheck;
 using Sniffer.Core.Tests.Maps;
-using Sniffer.Formats;
 using Sniffer.Maps;
 using Sniffer.Sources;
 

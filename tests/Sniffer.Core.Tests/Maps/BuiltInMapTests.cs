@@ -1,5 +1,4 @@
 using CsCheck;
-using Sniffer.Formats;
 using Sniffer.Maps;
 using Sniffer.Protocol;
 using static Sniffer.Testing.Wire;
