@@ -46,8 +46,10 @@ internal sealed class ViewerApp(
             Open(sources, settings);
         }
 
-        bool wasLeft = Show(settings);
-        Conclude(wasInterrupted: !wasLeft);
+        // The traffic is made safe first, as giving back a terminal that is gone may stall.
+        using var display = new Display(HasColour);
+        Show(display, settings);
+        Conclude(wasInterrupted: display.IsGone || settings.Stop.IsCancellationRequested);
     }
 
     public void Dispose()
@@ -76,10 +78,8 @@ internal sealed class ViewerApp(
         _capture.Start();
     }
 
-    /// <summary>False if a signal or the loss of the terminal ended it, and not the user.</summary>
-    private bool Show(SourceOptions settings)
+    private void Show(Display display, SourceOptions settings)
     {
-        using var display = new Display(HasColour);
         if (_capture is null)
         {
             display.Show(
@@ -100,8 +100,6 @@ internal sealed class ViewerApp(
             );
             display.Show(page, settings.Stop);
         }
-
-        return !display.IsGone && !settings.Stop.IsCancellationRequested;
     }
 
     private void Conclude(bool wasInterrupted)

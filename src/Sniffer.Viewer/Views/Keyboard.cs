@@ -24,13 +24,14 @@ internal sealed partial class Keyboard : IDisposable
     public bool IsGone => _silence is not null;
 
     /// <summary>
-    /// Terminal.Gui reads a terminal that has hung up for ever, and cannot be stopped. It gets a silent pipe instead.
+    /// Terminal.Gui reads a terminal that has hung up for ever, and cannot be stopped. It gets the writing end of a
+    /// pipe instead: that is never ready, and a read that was about to begin fails and does not wait.
     /// </summary>
     public void Check()
     {
         if (!IsGone && !OperatingSystem.IsWindows() && IsTerminal(Input) == 0)
         {
-            _silence = new AnonymousPipeServerStream(PipeDirection.In);
+            _silence = new AnonymousPipeServerStream(PipeDirection.Out);
             _ = Duplicate((int)_silence.SafePipeHandle.DangerousGetHandle(), Input);
         }
     }
