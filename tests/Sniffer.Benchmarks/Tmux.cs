@@ -3,7 +3,7 @@ using System.Text;
 
 namespace Sniffer.Benchmarks;
 
-/// <summary>A program in a tmux of its own. Control mode spares each look at the screen the start of a process.</summary>
+/// <summary>A program in a tmux of its own. In control mode, a look at the screen starts no process.</summary>
 internal sealed class Tmux : IDisposable
 {
     private readonly Folder _folder = new();

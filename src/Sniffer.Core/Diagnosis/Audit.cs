@@ -141,7 +141,8 @@ internal sealed class Audit : ITrafficSink
                 .Prepend(
                     Bus.Omissions == 0
                         ? null
-                        : $"Traffic is left out in {Wording.Count(Bus.Omissions, "place")}: by a filter, a missing file or a restart."
+                        : $"Traffic is left out in {Wording.Count(Bus.Omissions, "place")}: "
+                            + "by a filter, a missing file or a restart."
                 )
                 .OfType<string>(),
         ];

@@ -4,7 +4,7 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Diagnosis;
 
-/// <summary>Counts the damage that could be from collisions: records that no one changed or missing byte explains.</summary>
+/// <summary>Counts possible collisions: damaged records that no one changed or missing byte explains.</summary>
 internal sealed class Garble
 {
     /// <summary>A second reply is over within this many transactions.</summary>

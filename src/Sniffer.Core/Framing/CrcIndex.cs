@@ -9,7 +9,7 @@ namespace Sniffer.Framing;
 /// </summary>
 internal sealed class CrcIndex
 {
-    // For each position: Z^-i of the 16 low nibbles and of the 16 high nibbles, and apart from them of the initial value.
+    // For each position: Z^-i of the 16 low nibbles and the 16 high ones, and apart from them of the initial value.
     private const int Row = 32;
     private static readonly ushort[] Terms = SteppedBack([
             .. Enumerable.Range(0, Row).Select(at => (ushort)(at < 16 ? at : (at - 16) << 4)),

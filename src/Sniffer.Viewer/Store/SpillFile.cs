@@ -19,7 +19,7 @@ internal sealed class SpillFile : IDisposable
         _cacheStart;
     private int _cacheLength;
 
-    /// <summary>The folders that exist, the best first. /tmp is often held in memory, which this is meant to spare.</summary>
+    /// <summary>The folders that exist, the best first. /tmp is often in memory, which this is to spare.</summary>
     public static IEnumerable<string> Folders =>
         new[]
         {

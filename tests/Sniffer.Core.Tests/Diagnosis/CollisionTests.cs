@@ -62,7 +62,7 @@ public class CollisionTests(ITestOutputHelper output)
     private static SharedWire With(int seed, int odd, Func<Dice, double[]> delays) =>
         new(seed) { Delays = (unit, dice) => unit == odd ? delays(dice) : [dice.Between(5, 12)] };
 
-    /// <summary>The cause must be the only warning or error, behind each of the three adapters that have a clock.</summary>
+    /// <summary>The cause must be the only warning or error, behind each adapter that has a clock.</summary>
     private void Judge(string cause, Func<int, SharedWire> bus)
     {
         List<string> wrong = [];

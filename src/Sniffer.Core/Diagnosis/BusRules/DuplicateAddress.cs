@@ -15,8 +15,8 @@ internal sealed class DuplicateAddress : IRule
         {
             long requests = audit.Units.Find(unit)?.Requests ?? 0;
             bool collides = harm.Collides(requests);
-            // Collisions that are spread over the bus are not one address's doing, and a second reply also hits the unit
-            // that is polled next.
+            // Collisions that are spread over the bus are not one address's doing, and a second reply also hits the
+            // unit that is polled next.
             bool isOwn =
                 harm.Extra.Count >= 2
                 || (collides && (harm.Hits.Count * 2 > allHits || harm.Hits.Count * 2 > requests));

@@ -61,7 +61,7 @@ internal sealed class Destination : IDisposable
         return new BlockFile(_file.Stream, path);
     }
 
-    /// <summary>Deletes the files over the limit. Only for when the newest has taken a record: it may be failing.</summary>
+    /// <summary>Deletes the files over the limit. The newest may be failing, so let it take a record first.</summary>
     public void Prune()
     {
         while (_kept.Count > Rotation?.Keep)
