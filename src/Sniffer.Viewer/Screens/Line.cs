@@ -1,3 +1,6 @@
+using System.Text;
+using Terminal.Gui.Text;
+
 namespace Sniffer.Viewer.Screens;
 
 /// <summary>What a piece of text means. The view decides what that looks like.</summary>
@@ -25,13 +28,19 @@ internal sealed class Line
 
     public IReadOnlyList<(string Text, Tone Tone)> Parts => _parts;
 
-    public int Length => _parts.Sum(part => part.Text.Length);
+    /// <summary>In columns of the screen, as all widths here: a Chinese character takes two, an accent none.</summary>
+    public int Length => _parts.Sum(part => Columns(part.Text));
 
     /// <summary>Cut with an ellipsis, or padded, to exactly this width.</summary>
     public static string Fit(string text, int width) =>
-        Wording.Printable(text) is var safe && safe.Length > width
+        Wording.Printable(text) is var safe && Columns(safe) > width
             ? Cut(safe, width - 1) + (width > 0 ? "…" : "")
-            : safe.PadRight(width);
+            : safe + new string(' ', width - Columns(safe));
+
+    public static string FitRight(string text, int width) =>
+        Fit(text, width).TrimEnd() is var fitted && Columns(fitted) < width
+            ? new string(' ', width - Columns(fitted)) + fitted
+            : fitted;
 
     public static Line Rule(string title, int width, Tone tone = Tone.Faint) =>
         new Line("── ", Tone.Faint)
@@ -64,11 +73,11 @@ internal sealed class Line
         foreach ((string text, Tone tone) in _parts.TakeWhile(_ => left > 0))
         {
             string part =
-                text.Length < left ? text
+                Columns(text) < left ? text
                 : isCut ? Cut(text, left - 1) + "…"
                 : Cut(text, left);
             clipped._parts.Add((part, tone));
-            left -= part.Length;
+            left -= Columns(part);
         }
 
         return clipped.Add(new string(' ', left));
@@ -79,8 +88,40 @@ internal sealed class Line
 
     public override string ToString() => string.Concat(_parts.Select(part => part.Text));
 
-    private static string Cut(string text, int length) =>
-        length <= 0 ? ""
-        : char.IsHighSurrogate(text[length - 1]) ? text[..(length - 1)] + " "
-        : text[..length];
+    private static int Columns(string text)
+    {
+        if (Ascii.IsValid(text))
+        {
+            return text.Length;
+        }
+
+        int columns = 0;
+        foreach (Rune rune in text.EnumerateRunes())
+        {
+            columns += Columns(rune);
+        }
+
+        return columns;
+    }
+
+    // Latin letters, rules and bars make up nearly every screen, and need no look-up.
+    private static int Columns(Rune rune) =>
+        rune.Value is < 0x300 or (>= 0x2500 and < 0x25A0) ? 1 : Math.Max(0, rune.GetColumns());
+
+    /// <summary>A space stands for half of a wide character.</summary>
+    private static string Cut(string text, int columns)
+    {
+        int end = 0;
+        foreach (Rune rune in text.EnumerateRunes())
+        {
+            if (Columns(rune) > columns)
+            {
+                break;
+            }
+
+            (end, columns) = (end + rune.Utf16SequenceLength, columns - Columns(rune));
+        }
+
+        return text[..end] + new string(' ', Math.Max(0, columns));
+    }
 }

@@ -193,10 +193,9 @@ internal sealed class ValuesScreen(Capture capture, Dialogue dialogue, Action<lo
         public string Left(string unit, string name) =>
             $"{unit,4} {Line.Fit(name, Math.Clamp(width - Spark - _value - (2 * _bound) - 16, 8, 52))} ";
 
-        public string Value(string text) => Line.Fit(text, _value).TrimEnd().PadLeft(_value) + " ";
+        public string Value(string text) => Line.FitRight(text, _value) + " ";
 
         public string Right(string age, string min, string max) =>
-            $"{age,5} {Line.Fit(min, _bound).TrimEnd().PadLeft(_bound)} "
-            + $"{Line.Fit(max, _bound).TrimEnd().PadLeft(_bound)} ";
+            $"{age,5} {Line.FitRight(min, _bound)} " + $"{Line.FitRight(max, _bound)} ";
     }
 }
