@@ -59,6 +59,12 @@ internal static class CsvTable
             }
         }
 
+        if (CountsRegisters(rows))
+        {
+            columns.Remove(Column.Offset);
+            rows.ForEach(row => row[Column.Offset] = "");
+        }
+
         string[] unread = [.. header!.Where((title, index) => title.Length > 0 && !columns.ContainsValue(index))];
         if (unread.Length > 0)
         {
@@ -67,7 +73,7 @@ internal static class CsvTable
 
         if (columns.TryGetValue(Column.Length, out int size))
         {
-            Widths.Settle(rows, header![size]);
+            Widths.Settle(rows, header![size], remark);
         }
 
         if (
@@ -86,6 +92,25 @@ internal static class CsvTable
             .FirstOrDefault(found => found is not null);
         rows.ForEach(row => row.DecimalMark = mark ?? (separator == ',' ? '.' : null));
         return rows;
+    }
+
+    /// <summary>An "offset" that rises with the addresses is the place of a value, and nothing to add to it.</summary>
+    private static bool CountsRegisters(List<Row> rows)
+    {
+        (Int128? Address, Int128? Offset)[] places =
+        [
+            .. rows.Where(row => row.Has(Column.Offset))
+                .Select(row => (Numbers.Integer(row[Column.Address]), Numbers.Integer(row[Column.Offset]))),
+        ];
+        (Int128? Address, Int128? Offset)[] steps =
+        [
+            .. places
+                .Zip(places.Skip(1), (first, next) =>
+                    (Address: next.Address - first.Address, next.Offset - first.Offset)
+                )
+                .Where(step => step.Address > 0),
+        ];
+        return steps.Count(step => step.Offset == step.Address || step.Offset == 2 * step.Address) * 2 > steps.Length;
     }
 
     private static Row AsHex(Row row, string header)

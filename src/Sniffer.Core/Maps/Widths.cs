@@ -1,36 +1,61 @@
 namespace Sniffer.Maps;
 
-/// <summary>Vendors write "uint" or no type, and a size beside it. That size may count registers or bytes.</summary>
+/// <summary>Vendors write "uint" or no type, and a size beside it, which may count registers, bytes or bits.</summary>
 internal static class Widths
 {
     /// <summary>Spells the width out in each such row's type, or refuses a row that leaves it open.</summary>
-    public static void Settle(List<Row> rows, string sizeHeader)
+    /// <param name="rows">The map's rows.</param>
+    /// <param name="sizeHeader">The title of the column of sizes.</param>
+    /// <param name="remark">Is told of a size that contradicts its type.</param>
+    public static void Settle(List<Row> rows, string sizeHeader, Action<string>? remark)
     {
         (Row Row, int Size)[] sized =
         [
             .. rows.Where(row =>
                     Vocabulary.FindTable(row[Column.Table]) is not (Protocol.Table.Coil or Protocol.Table.Discrete)
                     && !row.Has(Column.Bit)
+                    && BitsOf(row) > 0
                 )
                 .Select(row =>
                     (
                         Row: row,
-                        Size: Numbers.Integer(row[Column.Length]) is { } size && size > 0 && size <= 8 ? (int)size : 0
+                        Size: Numbers.Integer(row[Column.Length]) is { } size && size > 0 && size <= 64 ? (int)size : 0
                     )
                 )
                 .Where(entry => entry.Size > 0),
         ];
-        int? bytesEach = null;
-        foreach ((Row row, int size) in sized.Where(entry => entry.Size is 2 or 4 && IsOpen(entry.Row)))
+        int? bitsEach = BitsEach(sized, sizeHeader.ToLowerInvariant());
+        foreach ((Row row, int size) in sized)
         {
-            bytesEach ??= BytesEach(sized, sizeHeader.ToLowerInvariant())
-                ?? throw row.Error(
+            if (IsOpen(row) && bitsEach is null && size is 2 or 4 or 8)
+            {
+                throw row.Error(
                     Column.Length,
                     "may count registers or bytes. Give the width in the type, such as u16 or u32"
                 );
-            row[Column.Type] = $"{TypeOf(row)![0]}{8 * size * bytesEach}";
+            }
+
+            int? bits = size * bitsEach;
+            if ((IsOpen(row) && bits is 16 or 32 or 48 or 64) || (IsFloat(row) && bits == 64))
+            {
+                row[Column.Type] = $"{TypeOf(row)![0]}{bits}";
+            }
+            else if (bits >= 16 && bits != Math.Max(16, BitsOf(row)))
+            {
+                remark?.Invoke($"{row.Place}: \"{sizeHeader}\" says {bits} bits, but it is read as {TypeOf(row)}.");
+            }
         }
     }
+
+    /// <summary>0 if the type is no single number.</summary>
+    private static int BitsOf(Row row) =>
+        !row[Column.Type].Contains('[')
+        && TypeOf(row) is ['u' or 'i' or 'f', .. var digits]
+        && int.TryParse(digits, out int bits)
+            ? bits
+            : 0;
+
+    private static bool IsFloat(Row row) => row[Column.Type].ToLowerInvariant() is "float" or "real";
 
     private static string? TypeOf(Row row) => row.Has(Column.Type) ? Vocabulary.FindType(row[Column.Type]) : "u16";
 
@@ -38,7 +63,7 @@ internal static class Widths
         !row.Has(Column.Type)
         || row[Column.Type].ToLowerInvariant() is "uint" or "int" or "integer" or "unsigned" or "signed";
 
-    private static int? BytesEach((Row Row, int Size)[] sized, string header)
+    private static int? BitsEach((Row Row, int Size)[] sized, string header)
     {
         HashSet<Int128?> addresses = [.. sized.Select(entry => Numbers.Integer(entry.Row[Column.Address]))];
         bool registers =
@@ -53,8 +78,16 @@ internal static class Widths
                 (TypeOf(entry.Row), entry.Size) is ("u32" or "i32" or "f32", 4)
                 || (entry.Size == 2 && addresses.Contains(Numbers.Integer(entry.Row[Column.Address]) + 1))
             );
-        return registers ? 2
-            : bytes ? 1
+        bool bits =
+            header.Contains("bit")
+            || (
+                sized.Length > 0
+                && sized.All(entry => entry.Size is 8 or 16 or 32 or 64)
+                && sized.Any(entry => entry.Size > 8)
+            );
+        return registers ? 16
+            : bytes ? 8
+            : bits ? 1
             : null;
     }
 }

@@ -68,6 +68,8 @@ public sealed class MapFileTests : IDisposable
     [InlineData("size\n0,A,uint,2\n2,B,int,1", "u32 i16")]
     [InlineData("size\n0,A,uint,2\n1,B,int,4", "u16 i32")]
     [InlineData("registers\n0,A,,4", "u64")]
+    [InlineData("length\n0,A,unsigned,32\n2,B,signed,16", "u32 i16")]
+    [InlineData("size (bytes)\n0,A,uint,8\n4,B,float,8\n8,C,float,4", "u64 f64 f32")]
     public void A_size_widens_a_type_that_has_no_width(string rows, string types) =>
         Assert.Equal(
             types,
@@ -85,6 +87,36 @@ public sealed class MapFileTests : IDisposable
             message,
             Assert.Throws<InputException>(() => Reads.Map($"table,address,name,{header}\ninput,0,A,2")).Message
         );
+
+    [Theory]
+    [InlineData("0", "2", "3", "0 0 0")]
+    [InlineData("0x00", "0x04", "0x06", "0 0 0")]
+    [InlineData("-40", "-40", "2", "-40 -40 2")]
+    public void An_offset_that_rises_with_the_addresses_is_not_added_to_the_values(
+        string a,
+        string b,
+        string c,
+        string added
+    ) =>
+        Assert.Equal(
+            added,
+            string.Join(
+                ' ',
+                Reads
+                    .Map($"table,address,name,offset\ninput,100,A,{a}\ninput,102,B,{b}\ninput,103,C,{c}")
+                    .Points.Select(point => (int)point.Offset)
+            )
+        );
+
+    [Fact]
+    public void A_size_that_contradicts_its_type_is_pointed_out()
+    {
+        List<string> remarks = [];
+
+        CsvTable.Read("table,address,name,type,Registers\ninput,0,A,uint16,2\ninput,2,B,u8,1", "m.csv", remarks.Add);
+
+        Assert.Equal(["m.csv:2: \"Registers\" says 32 bits, but it is read as u16."], remarks);
+    }
 
     [Fact]
     public void Declared_40001_numbering_gives_table_and_wire_address() =>
