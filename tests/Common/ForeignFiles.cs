@@ -15,12 +15,13 @@ internal static class ForeignFiles
         int link,
         IEnumerable<byte[]> packets,
         bool bigEndian = false,
-        bool nanoseconds = false
+        bool nanoseconds = false,
+        int snapLength = 65535
     ) =>
         [
             .. Numbers(bigEndian, 4, nanoseconds ? 0xA1B23C4D : 0xA1B2C3D4),
             .. Numbers(bigEndian, 2, 2, 4),
-            .. Numbers(bigEndian, 4, 0, 0, 65535, link),
+            .. Numbers(bigEndian, 4, 0, 0, snapLength, link),
             .. packets.SelectMany(
                 (packet, index) =>
                     Numbers(
@@ -28,10 +29,10 @@ internal static class ForeignFiles
                             4,
                             Epoch + (index / 100),
                             index % 100 * (nanoseconds ? 10_000_000 : 10_000),
-                            packet.Length,
+                            Math.Min(packet.Length, snapLength),
                             packet.Length
                         )
-                        .Concat(packet)
+                        .Concat(packet.Take(snapLength))
             ),
         ];
 

@@ -13,6 +13,7 @@ internal sealed class Audit : ITrafficSink
 {
     private readonly IRule[] _rules;
     private readonly FanOut _watchers;
+    private bool _isShortened;
 
     public Audit(Context context)
     {
@@ -79,6 +80,11 @@ internal sealed class Audit : ITrafficSink
             return;
         }
 
+        if (_isShortened && !frame.IsOk)
+        {
+            return;
+        }
+
         Bus.Add(frame);
         Garble.Add(frame);
         if (frame.IsOk)
@@ -124,6 +130,7 @@ internal sealed class Audit : ITrafficSink
         }
 
         IsProbing = mark.Kind == MarkKind.Probing || (IsProbing && mark.Kind != MarkKind.Settings);
+        _isShortened = mark.Kind == MarkKind.Shortened;
         Unsettled = mark.Kind == MarkKind.Settings ? new Tally() : Unsettled;
         _watchers.OnMark(mark);
     }
@@ -142,7 +149,7 @@ internal sealed class Audit : ITrafficSink
                     Bus.Omissions == 0
                         ? null
                         : $"Traffic is left out in {Wording.Count(Bus.Omissions, "place")}: "
-                            + "by a filter, a missing file or a restart."
+                            + "by a filter, a limit on length, a missing file or a restart."
                 )
                 .OfType<string>(),
         ];

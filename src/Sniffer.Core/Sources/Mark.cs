@@ -26,6 +26,9 @@ internal enum MarkKind : byte
 
     /// <summary>A network connection ended.</summary>
     Closed = 7,
+
+    /// <summary>The tool that made the file kept only the start of the bytes from here to the next mark.</summary>
+    Shortened = 8,
 }
 
 /// <summary>Something that happened to the capture, as opposed to on the bus.</summary>
@@ -35,9 +38,17 @@ internal sealed record Mark(MarkKind Kind, long Time, string Text)
 
     public LineSettings? Settings { get; init; }
 
+    /// <summary>Passes on the start of some bytes, so that the missing rest is not taken for damage on the bus.</summary>
+    public static void AroundShortened(in Chunk chunk, IChunkSink sink)
+    {
+        sink.OnMark(new Mark(MarkKind.Shortened, chunk.Time, "cut short when captured") { Channel = chunk.Channel });
+        sink.OnChunk(chunk);
+        sink.OnMark(new Mark(MarkKind.Skipped, chunk.Time, "bytes left out") { Channel = chunk.Channel });
+    }
+
     /// <summary>No frame continues across the mark, and no reply is owed to a request before it.</summary>
-    public bool Interrupts => Kind is MarkKind.Lost or MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed;
+    public bool Interrupts => Kind == MarkKind.Lost || IsQuiet;
 
     /// <summary>The user needs no line about it.</summary>
-    public bool IsQuiet => Kind is MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed;
+    public bool IsQuiet => Kind is MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed or MarkKind.Shortened;
 }

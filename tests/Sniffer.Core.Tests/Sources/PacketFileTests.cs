@@ -34,6 +34,36 @@ public class PacketFileTests
         );
 
     [Fact]
+    public void Serial_packets_that_a_snap_length_has_cut_are_no_fault_of_the_bus_nor_of_its_export()
+    {
+        byte[][] exchange = [Bytes(Framed("01 03 0000 0008")), Bytes(Framed("01 03 10" + new string('7', 32)))];
+        byte[] file = ForeignFiles.Pcap(147, [.. exchange, .. exchange, .. exchange, .. exchange], snapLength: 12);
+
+        Heard heard = Heard.From(file);
+
+        Assert.Contains(heard.Messages, message => message.Contains("a snap length has cut 4 packets short"));
+        Assert.Equal(4, heard.Statuses.Count(status => status == "truncated"));
+        Assert.Empty(heard.Audit.Findings());
+        Assert.Empty(Heard.From(Heard.Record(Heard.Open(file))).Audit.Findings());
+    }
+
+    [Fact]
+    public void An_exported_transport_layer_is_Modbus_TCP_by_its_port()
+    {
+        Heard heard = Heard.From(
+            ForeignFiles.Pcap(
+                252,
+                [
+                    Bytes("001A 0004 000001F6 0000 0000 0001 0000 0006 01 03 0000 0001"),
+                    Bytes("0019 0004 000001F6 0000 0000 0001 0000 0005 01 03 02 002A"),
+                ]
+            )
+        );
+
+        Assert.Equal([0, 1], heard.Records.Select(record => record.Facts.Request));
+    }
+
+    [Fact]
     public void Sections_may_differ_in_byte_order_and_keep_their_times()
     {
         Heard heard = Heard.From([

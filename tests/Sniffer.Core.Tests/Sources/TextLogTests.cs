@@ -85,6 +85,11 @@ public class TextLogTests
     [InlineData("Tx: {0}\nRx: 25 bytes\nRx: {1} 25 bytes\n")]
     [InlineData("{0} be careful\n14:30\n12 05 2025\n{1}\n")]
     [InlineData("Tx: {0}\nRx: 01 03 02\n    00 2A 39\n    9B\n")]
+    [InlineData("01 03 00 00 00 01 84 0a   ........\n01 03 02 00   ....\n2a 39 9b      *9.\n")]
+    [InlineData(
+        "read(3, \"\\177ELF\\2\", 5)\nwrite(3, \"\\1\\3\\0\\0\\0\\1\\204\\n\", 8)\nread(3, \"\\1\\3\\2\\0\", 4)\n"
+            + "read(3, \"*9\", 2)\nread(3, \"\\x9b\", 1)\nwrite(1, \"done\", 4)\n"
+    )]
     public void Notes_stay_out_and_wrapped_lines_stay_in(string log) =>
         Assert.Equal(
             Frames[2..],
@@ -94,6 +99,9 @@ public class TextLogTests
     [Theory]
     [InlineData("05/12/2025 09:00:00", "05/13/2025 08:00:00", 23 * 3600)]
     [InlineData("01/02/2025 09:00:00", "02/02/2025 09:00:00", 24 * 3600)]
+    [InlineData("14.05.25 10:00:00", "16.05.25 11:00:00", 49 * 3600)]
+    [InlineData("25-05-14 10:00:00", "25-05-16 11:00:00", 49 * 3600)]
+    [InlineData("May 31 10:00:00.000", "Jun  2 11:00:00.000", 49 * 3600)]
     [InlineData("23:59:59.5", "00:00:00.5", 1)]
     [InlineData("2025/05/14 09:57:07.000483255", "2025/05/14 09:57:07.000733255", 0.25)]
     public void Times_run_on_across_days_and_odd_fractions(string first, string second, double seconds)
@@ -111,6 +119,76 @@ public class TextLogTests
                 .From($"Tx: {Frames[2]}\nRx: {Frames[3]}\nTx: {Frames[2]}\nRx: {Frames[3].Replace("2A", "2B")}\n")
                 .Statuses
         );
+
+    [Fact]
+    public void Replies_stay_in_when_none_of_them_is_intact() =>
+        Assert.Equal(
+            ["ok", "bad-crc"],
+            Heard.From($"Will write: {Frames[2]}\nResponse from instrument: {Frames[3].Replace("2A", "2B")}\n").Statuses
+        );
+
+    [Theory]
+    [InlineData("TX: {0} RX: {1}")]
+    [InlineData("{0} -> {1}")]
+    [InlineData("10:00:00.250;{0};{1};ok")]
+    public void A_line_may_hold_a_request_and_its_reply_and_then_gives_no_latency(string layout)
+    {
+        string write = Framed("01 06 0010 0003");
+        Heard heard = Heard.From(
+            string.Format(null, layout, Frames[2], Frames[3]) + "\n" + string.Format(null, layout, write, write)
+        );
+
+        Assert.Equal([Frames[2], Frames[3], write, write], heard.Frames);
+        Assert.Equal([0, 1, 0, 3], heard.Records.Select(record => record.Facts.Request));
+        Assert.All(heard.Records, record => Assert.Null(record.Facts.Latency));
+    }
+
+    [Theory]
+    [InlineData("Tx: ", "Rx: ")]
+    [InlineData("Rx: ", "Tx: ")]
+    [InlineData("", "")]
+    [InlineData("0.25\t", "0.50\t")]
+    public void Modbus_TCP_is_paired_in_the_log_of_a_client_a_server_or_a_bystander(string asks, string answers)
+    {
+        Heard heard = Heard.From(
+            $"{asks}000100000006010300000001\n{answers}000100000005010302002A\n"
+                + $"{asks}000200000006010600100003\n{answers}000200000006010600100003\n"
+        );
+
+        Assert.Equal([0, 1, 0, 3], heard.Records.Select(record => record.Facts.Request));
+    }
+
+    [Fact]
+    public void A_poll_and_its_reply_that_read_like_a_Modbus_TCP_header_are_RTU()
+    {
+        string[] frames = [Framed("05 01 0000 0008"), Framed("05 01 01 2A")];
+
+        Assert.Equal(frames, Heard.From($"1.5 {frames[0]} {frames[1]}\n").Frames);
+    }
+
+    [Fact]
+    public void The_rows_that_od_leaves_out_are_counted_in_octal()
+    {
+        string reply = Framed("01 03 46" + new string('0', 140));
+
+        Heard heard = Heard.From(
+            $"0000000 {reply[..47]}\n0000020 {reply[48..95]}\n*\n0000100 {reply[192..]}\n0000113\n"
+        );
+
+        Assert.Equal([reply], heard.Records.Select(record => Hex(record.Bytes)));
+    }
+
+    [Fact]
+    public void Bytes_that_the_tool_left_out_are_no_damage_on_the_bus()
+    {
+        string exchange = $"Tx: {Framed("01 03 0000 0040")}\nRx: 01 03 80 00 2A 00 2B ... 126 more bytes\n";
+
+        Heard heard = Heard.From(string.Concat(Enumerable.Repeat($"Tx: {Frames[2]}\nRx: {Frames[3]}\n{exchange}", 5)));
+
+        Assert.Equal(5, heard.Statuses.Count(status => status != "ok"));
+        Assert.Empty(heard.Audit.Findings());
+        Assert.Contains(heard.Audit.NotMeasured(), line => line.Contains("left out in 5 places"));
+    }
 
     [Fact]
     public void A_timed_hex_log_may_come_from_a_German_spreadsheet() =>

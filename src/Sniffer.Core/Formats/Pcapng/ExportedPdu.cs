@@ -38,6 +38,12 @@ internal readonly ref struct ExportedPdu
     /// <summary>From the ports, if one of them is Modbus's.</summary>
     public Role Direction { get; private init; }
 
+    /// <summary>An export of a whole TCP or UDP layer names no dissector, only the ports.</summary>
+    public bool IsMbap =>
+        Dissector.StartsWith("mbudp"u8)
+        || Dissector.StartsWith("mbtcp"u8)
+        || (Direction != Role.Unknown && Mbap.LengthOf(Payload) > 0 && FrameSearch.LengthAt(Payload) == 0);
+
     public static ExportedPdu Read(ReadOnlySpan<byte> packet)
     {
         ReadOnlySpan<byte> dissector = [];

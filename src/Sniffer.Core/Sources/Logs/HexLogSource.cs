@@ -28,6 +28,7 @@ internal sealed class HexLogSource : LineSource
 
     /// <summary>
     /// Most lines have the form, and their first number is a time: a counter or a byte has no fraction.
+    /// Modbus/TCP is left to the reader of other logs.
     /// </summary>
     public static bool Starts(ReadOnlySpan<byte> sample)
     {
@@ -37,7 +38,7 @@ internal sealed class HexLogSource : LineSource
             others = 0;
         foreach (byte[] line in Head(sample))
         {
-            bool fits = Parse(line, bytes) is not null;
+            bool fits = Parse(line, bytes) is not null && !LogLayout.IsMbap(bytes.Written);
             fitting += fits ? 1 : 0;
             ReadOnlySpan<byte> rest = line.AsSpan().TrimStart(" \t\""u8);
             fractions += fits && Seconds(ref rest, out bool fraction) is not null && fraction ? 1 : 0;

@@ -19,6 +19,10 @@ internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
     /// <summary>Prose and numbers do not look like this.</summary>
     public bool IsUnmistakable => Style is "0x" or "[]" or "\\x";
 
+    /// <summary>Both are long enough for a frame, and written alike.</summary>
+    public bool IsPeerOf(HexRun other) =>
+        Style == other.Style && Math.Min(Bytes.Length, other.Bytes.Length) >= Protocol.Limits.MinFrame;
+
     /// <summary>-1 if it is no hex digit.</summary>
     public static int Digit(byte character) => Digits[character];
 
@@ -72,7 +76,7 @@ internal sealed partial record HexRun(int Start, string Style, byte[] Bytes)
     [GeneratedRegex(
         """
             (?<prefixed>(?<![0-9A-Za-z])(?:0[xX](?<b>[0-9A-Fa-f]{1,2})(?![0-9A-Za-z])['"]?[\ \t,;]*['"]?)+)
-            | (?<bracketed>(?:[\[<{](?<b>[0-9A-Fa-f]{2})[\]>}]\ ?){2,})
+            | (?<bracketed>(?:[\[<{](?<b>[0-9A-Fa-f]{2})[\]>}]\ ?){2,}|^[\[<](?<b>[0-9A-Fa-f]{2})[\]>]$)
             | (?<escaped>(?:\\x(?<b>[0-9A-Fa-f]{2}))+)
             | (?<![0-9A-Za-z])(?:
                 (?<suffixed>(?:(?<b>[0-9A-Fa-f]{2})[hH](?![0-9A-Za-z])[\ ,]*){2,})

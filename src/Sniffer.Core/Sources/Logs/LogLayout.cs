@@ -13,24 +13,76 @@ internal sealed class LogLayout
         MostDropped = 3;
 
     private readonly Dictionary<string, Reading> _kinds = [];
+    private readonly bool _hasDumps;
 
     public LogLayout(IEnumerable<LogLine> sample)
     {
-        var kinds = sample
+        ILookup<string, HexRun> kinds = sample
             .Where(line => !line.IsComment)
             .SelectMany(line => line.Runs.TakeLast(8).Select(run => (Kind: line.KindOf(run), Run: run)))
-            .GroupBy(found => found.Kind, found => found.Run);
+            .ToLookup(found => found.Kind, found => found.Run);
+        HashSet<(byte, byte)> asked = [];
         foreach (IGrouping<string, HexRun> kind in kinds)
         {
             Learn(kind.Key, [.. kind]);
+            asked.UnionWith(kind.Where(run => FrameSearch.LengthAt(run.Bytes) > 0).Select(run => Head(run.Bytes)));
+        }
+
+        // A trace quotes the start of the bytes that it then dumps in full.
+        _hasDumps = _kinds.Values.Any(reading => reading.Style == "dump");
+
+        // The log that people bring may be the one in which no reply is intact.
+        foreach (IGrouping<string, HexRun> kind in kinds.TakeWhile(_ => _kinds.Count < MostKinds))
+        {
+            if (kind.Count(run => HasLengthOfReply(run.Bytes) && asked.Contains(Head(run.Bytes))) * 2 > kind.Count())
+            {
+                _kinds.TryAdd(kind.Key, new Reading(kind.First().Style, 0, 0));
+            }
         }
     }
 
     /// <summary>Some kind of line is known to hold frames.</summary>
     public bool HasFrames => _kinds.Count > 0;
 
-    /// <summary>The line's bus bytes; null if it has none.</summary>
-    public (HexRun Run, string Kind, bool IsMbap)? Pick(LogLine line)
+    /// <summary>The line's bus bytes: none, one run, or a request and its reply.</summary>
+    public List<Picked> Pick(LogLine line)
+    {
+        if (Longest(line) is not { } longest)
+        {
+            return [];
+        }
+
+        List<Picked> picked = [];
+        foreach (HexRun run in line.Runs.TakeLast(8))
+        {
+            if (run.Start == longest.Run.Start)
+            {
+                picked.Add(longest);
+            }
+            else if (
+                run.IsPeerOf(longest.Run)
+                && line.KindOf(run) is var kind
+                && _kinds.TryGetValue(kind, out Reading? reading)
+            )
+            {
+                picked.Add(new Picked(run with { Bytes = reading.Trim(run.Bytes) }, kind, reading.IsMbap));
+            }
+        }
+
+        return picked;
+    }
+
+    /// <summary>A read from address 0 starts like that header, and its count may be the length of what follows.</summary>
+    public static bool IsMbap(ReadOnlySpan<byte> bytes) =>
+        Mbap.LengthOf(bytes) == bytes.Length && !Crc.Checks(bytes) && FrameSearch.LengthAt(bytes) == 0;
+
+    private static (byte Unit, byte Function) Head(byte[] bytes) =>
+        (bytes[0], (byte)(bytes[1] & ~Limits.ExceptionFlag));
+
+    private static bool HasLengthOfReply(byte[] bytes) =>
+        bytes.Length > Limits.MinFrame && FrameSearch.RuleLength(bytes, Role.Response) == bytes.Length;
+
+    private Picked? Longest(LogLine line)
     {
         if (line.IsComment)
         {
@@ -40,7 +92,7 @@ internal sealed class LogLayout
         foreach (
             HexRun run in line
                 .Runs.TakeLast(8)
-                .Where(run => !line.IsProse(run))
+                .Where(run => !line.IsProse(run) && !(_hasDumps && run.Style == "\\x"))
                 .OrderByDescending(run => run.Bytes.Length)
         )
         {
@@ -56,12 +108,12 @@ internal sealed class LogLayout
                 bool isBare = line.StartsWith(run) && line.DirectionOf(run) == Role.Unknown;
                 if (bytes.Length > 0 && (HoldsFrame(bytes) || !isBare || IsPlausible(line, run, reading)))
                 {
-                    return (run with { Bytes = bytes }, kind, reading.IsMbap);
+                    return new Picked(run with { Bytes = bytes }, kind, reading.IsMbap);
                 }
             }
             else if (line.EndsWith(run) && run.Bytes.Length >= Limits.MinFrame && IsStranger(line, run))
             {
-                return (run, kind, false);
+                return new Picked(run, kind, false);
             }
         }
 
@@ -142,8 +194,6 @@ internal sealed class LogLayout
         }
     }
 
-    private static bool IsMbap(byte[] bytes) => Mbap.LengthOf(bytes) == bytes.Length && !Crc.Checks(bytes);
-
     /// <summary>
     /// How one kind of line is read: its notation, and the numbers at either end that are no bus bytes.
     /// </summary>
@@ -160,3 +210,6 @@ internal sealed class LogLayout
             && run.Bytes[..Before].Concat(run.Bytes[^After..]).All(value => value % 16 < 10 && value is > 0 and < 0xA0);
     }
 }
+
+/// <summary>Bus bytes, and the kind of line that they stand in.</summary>
+internal sealed record Picked(HexRun Run, string Kind, bool IsMbap);

@@ -23,8 +23,9 @@ internal sealed partial class LogLine
             return;
         }
 
+        text = HexDump.WithoutText(text);
         Time = LogTime.Take(ref text);
-        _text = text = PythonBytes().Replace(text, Spelt);
+        _text = text = Literal.Spell(text);
         Runs = HexRun.All(text);
     }
 
@@ -40,7 +41,8 @@ internal sealed partial class LogLine
     /// <summary>The direction that the text before a run names; with no run, that of the whole line.</summary>
     public Role DirectionOf(HexRun? run)
     {
-        string text = run is null || run.Start == 0 ? _text : _text[..run.Start];
+        string text =
+            run is null || (run.Start == 0 && !Runs.Skip(1).Any(run.IsPeerOf)) ? _text : _text[LeadOf(run)..run.Start];
         Match marker = Markers()
             .Matches(text)
             .LastOrDefault(found => found.Value is not ("<" or ">") || run?.Style != "[]")
@@ -57,8 +59,11 @@ internal sealed partial class LogLine
     /// </summary>
     public string KindOf(HexRun run)
     {
-        string before = _text[Math.Max(0, run.Start - (4 * LongestKind))..run.Start];
-        var kind = new StringBuilder();
+        int lead = LeadOf(run);
+        string before = _text[Math.Max(lead, run.Start - (4 * LongestKind))..run.Start];
+        var kind = new StringBuilder(
+            lead == 0 ? "" : $"{Runs.Count(other => other.End <= lead && other.IsPeerOf(run))}+"
+        );
         foreach (char c in Markers().Replace(before, "~"))
         {
             char shape = char.IsAsciiDigit(c) ? '0' : char.ToLowerInvariant(c);
@@ -95,30 +100,18 @@ internal sealed partial class LogLine
     /// <summary>No word stands before the run.</summary>
     public bool StartsWith(HexRun run) => !_text.AsSpan(0, run.Start).ContainsAnyInRange('A', 'z');
 
-    /// <summary>Python prints bytes that are printable as themselves.</summary>
-    private static string Spelt(Match literal) =>
-        string.Concat(
-            literal
-                .Groups["b"]
-                .Captures.Select(part =>
-                    part.Value switch
-                    {
-                        ['\\', 'x', _, _] => part.Value,
-                        ['\\', var escape] =>
-                            $"\\x{escape switch { 'n' => 10, 'r' => 13, 't' => 9, _ => (byte)escape }:x2}",
-                        _ => $"\\x{(byte)part.Value[0]:x2}",
-                    }
-                )
-        );
+    /// <summary>The tool printed only the start of the bytes.</summary>
+    public bool Shortens(HexRun run) => run.Style != "dump" && Ellipsis().IsMatch(_text, run.End);
+
+    /// <summary>Where the text that introduces a run starts: a line may hold a request and then its reply.</summary>
+    private int LeadOf(HexRun run) =>
+        Runs.LastOrDefault(other => other.End <= run.Start && other.IsPeerOf(run))?.End ?? 0;
+
+    [GeneratedRegex(@"\G ?(?:\.\.\.(?!\.)|…)")]
+    private static partial Regex Ellipsis();
 
     [GeneratedRegex(@"\e\[[0-9;]{0,20}m|[\p{Cs}\uFEFF\uFFFE\uFFFF\u200B\u001A]")]
     private static partial Regex Colours();
-
-    [GeneratedRegex(
-        """\bb(?<q>['"])(?>(?<b>\\x[0-9a-f]{2}|\\.|(?!\k<q>).)){1,1100}\k<q>""",
-        RegexOptions.ExplicitCapture
-    )]
-    private static partial Regex PythonBytes();
 
     [GeneratedRegex(
         """

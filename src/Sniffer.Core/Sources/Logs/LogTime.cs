@@ -21,16 +21,17 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
         @"(?<h>[012]?[0-9]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])"
         + @"(?:[.,](?<f>[0-9]{3,9})|\.(?<f>[0-9]{1,2})|:(?<f>[0-9]{3,6}))?(?![0-9A-Fa-f]|:[0-9A-Fa-f]{2})";
 
-    /// <summary>The number of a date such as 01/02/2024, read with the day first and with the month first.</summary>
-    private (int? DayFirst, int? MonthFirst) OpenDate { get; init; }
+    /// <summary>The number of a date such as 01/02/24, read with the day, the month and the year first.</summary>
+    private (int? DayFirst, int? MonthFirst, int? YearFirst) OpenDate { get; init; }
 
-    /// <summary>For a time of day: the midnights since an earlier one, by the closer reading of the dates.</summary>
+    /// <summary>For a time of day: the midnights since an earlier one, by the closest reading of the dates.</summary>
     public int DaysSince(LogTime earlier)
     {
         int?[] readings =
         [
             OpenDate.DayFirst - earlier.OpenDate.DayFirst,
             OpenDate.MonthFirst - earlier.OpenDate.MonthFirst,
+            OpenDate.YearFirst - earlier.OpenDate.YearFirst,
         ];
         return readings.Where(days => days >= 0).Min() ?? (IsTimeOfDay && Time < earlier.Time - (Day / 2) ? 1 : 0);
     }
@@ -78,11 +79,7 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
         // 01/02/2024 is one day in America and another elsewhere, so it only tells how many days have passed.
         if (DayOf(year, month, day) is null)
         {
-            (int first, int second) = ((int)Part(date, "a"), (int)Part(date, "b"));
-            return new LogTime(sinceMidnight, Clock.Relative, step, IsTimeOfDay: true)
-            {
-                OpenDate = (DayOf(year, second, first), DayOf(year, first, second)),
-            };
+            return new LogTime(sinceMidnight, Clock.Relative, step, IsTimeOfDay: true) { OpenDate = Readings(date) };
         }
 
         long zone =
@@ -95,6 +92,31 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
             midnight + sinceMidnight - zone,
             time.Groups["zone"].Success ? Clock.Wall : Clock.Local,
             step
+        );
+    }
+
+    private static (int?, int?, int?) Readings(Match date)
+    {
+        const int CommonYear = 2001;
+        (int first, int second, int third) = ((int)Part(date, "a"), (int)Part(date, "b"), (int)Part(date, "c"));
+        if (date.Groups["name"].Success)
+        {
+            int month = Array.IndexOf(
+                DateTimeFormatInfo.InvariantInfo.AbbreviatedMonthNames,
+                date.Groups["name"].Value
+            );
+            return (null, DayOf(CommonYear, month + 1, second), null);
+        }
+
+        bool isShort = date.Groups["c"].Success;
+        int year =
+            isShort ? 2000 + third
+            : date.Groups["y"].Success ? (int)Part(date, "y")
+            : CommonYear;
+        return (
+            DayOf(year, second, first),
+            DayOf(year, first, second),
+            isShort ? DayOf(2000 + first, second, third) : null
         );
     }
 
@@ -122,8 +144,8 @@ internal readonly partial record struct LogTime(long Time, Clock Clock, long Ste
                 (?<y>(?:19|20)[0-9]{2})[-/.](?<m>[01]?[0-9])[-/.](?<d>[0-3]?[0-9])(?:T|(?![0-9A-Za-z]))
               | (?<d>[0-3]?[0-9])\.(?<m>[01]?[0-9])\.(?<y>(?:19|20)[0-9]{2})(?![0-9A-Za-z])
               | (?<a>[0-3]?[0-9])[-/](?<b>[0-3]?[0-9])[-/](?<y>(?:19|20)[0-9]{2})(?![0-9A-Za-z])
-              | [0-9]{1,2}[-/.][0-3]?[0-9](?:[-/.][0-9]{2})?(?=,?\ +[012]?[0-9]:[0-5][0-9]:)
-              | [0-3]?[0-9](?=\ +[012]?[0-9]:[0-5][0-9]:[0-5][0-9]\ )(?<=[A-Z][a-z]{2}\ +[0-9]+))
+              | (?<a>[0-9]{1,2})[-/.](?<b>[0-3]?[0-9])(?:[-/.](?<c>[0-9]{2}))?(?=,?\ +[012]?[0-9]:[0-5][0-9]:)
+              | (?<b>[0-3]?[0-9])(?=\ +[012]?[0-9]:[0-5][0-9]:[0-5][0-9][\ .,])(?<=(?<name>[A-Z][a-z]{2})\ +[0-9]+))
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
     )]

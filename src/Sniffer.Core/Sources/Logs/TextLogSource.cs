@@ -11,7 +11,9 @@ internal sealed class TextLogSource : LineSource
     private const long LongestRepeat = 1 << 20;
 
     private readonly LogLayout _layout;
-    private readonly bool _padsMicroseconds;
+    private readonly MbapRoles _roles = new();
+    private readonly bool _padsMicroseconds,
+        _isOctal;
     private readonly List<byte> _held = [];
     private (byte[] Bytes, string Kind, Role Direction, long? Offset) _previous = ([], "", Role.Unknown, null);
     private (LogTime? Time, Role Direction) _heading;
@@ -36,7 +38,8 @@ internal sealed class TextLogSource : LineSource
             _layout = new LogLayout(sample);
         } while (!_layout.HasFrames && !input.HasEnded && seen < Input.SampleSize);
 
-        LogTime[] times = TimesOf(sample, out int lines);
+        _isOctal = HexDump.IsOctal(sample);
+        LogTime[] times = TimesOf(sample, out int lines, out bool sharesTimes);
 
         // socat 1.7 prints microseconds in nine digits.
         _padsMicroseconds =
@@ -44,7 +47,10 @@ internal sealed class TextLogSource : LineSource
         Info = Describe("text log", times.Length * 2 > lines ? times[0].Clock : Clock.None) with
         {
             Medium = Medium.Relayed,
-            TimeStep = times.Length > 0 ? times.Min(time => time.Step) : 0,
+            TimeStep =
+                times.Length == 0 ? 0
+                : sharesTimes ? Nanos.Second
+                : times.Min(time => time.Step),
         };
         _time = times.Length > 0 ? times[0].Time : 0;
     }
@@ -78,7 +84,8 @@ internal sealed class TextLogSource : LineSource
             return true;
         }
 
-        if (_layout.Pick(line) is not var (run, kind, isMbap))
+        List<Picked> picked = _layout.Pick(line);
+        if (picked.Count == 0)
         {
             // socat and its kin put time and direction on a line of their own.
             _heading = (
@@ -89,15 +96,33 @@ internal sealed class TextLogSource : LineSource
             return false;
         }
 
+        bool isUsed = false;
+        foreach (Picked bytes in picked)
+        {
+            isUsed |= Take(line, bytes, sink);
+        }
+
+        return isUsed;
+    }
+
+    protected override void Finish(IChunkSink sink) => Emit(sink, false);
+
+    private bool Take(LogLine line, Picked picked, IChunkSink sink)
+    {
+        (HexRun run, string kind, bool isMbap) = picked;
+        long? offset = _isOctal && line.Offset is { } digits ? HexDump.AsOctal(digits) : line.Offset;
         Role own = line.DirectionOf(run);
         bool continues =
             line.Time is null && own == Role.Unknown && (line.Offset is not null || _heading.Time is not null);
-        if (IsLoggedTwice(run.Bytes, kind, own))
+        if (
+            !line.Runs.Any(other => other.Start < run.Start && other.IsPeerOf(run))
+            && IsLoggedTwice(run.Bytes, kind, own)
+        )
         {
             return false;
         }
 
-        FillRepeat(line.Offset, sink);
+        FillRepeat(offset, sink);
         if (!continues || line.Offset == 0 || _held.Count > Input.SampleSize)
         {
             Finish(sink);
@@ -106,19 +131,18 @@ internal sealed class TextLogSource : LineSource
         SetTime(line.Time ?? _heading.Time);
         _heading = continues ? _heading : default;
         _heldDirection = continues ? _heading.Direction : own;
-        _previous = (run.Bytes, kind, own, line.Offset);
+        _previous = (run.Bytes, kind, own, offset);
         _unfinished = continues || isMbap || line.Alone is not null ? null : run;
         bool ascii = run.Style == "solid" && run.Start > 0 && LogLayout.IsAscii(run.Bytes);
         _held.AddRange(ascii ? Encoding.ASCII.GetBytes($":{Convert.ToHexString(run.Bytes)}\r\n") : run.Bytes);
-        if (!continues || isMbap || Input.IsPipe)
+        bool isShortened = line.Shortens(run) && !Crc.Checks(run.Bytes) && !LogLayout.IsMbap(run.Bytes) && !ascii;
+        if (!continues || isMbap || isShortened || Input.IsPipe)
         {
-            Emit(sink, isMbap);
+            Emit(sink, isMbap, isShortened);
         }
 
         return true;
     }
-
-    protected override void Finish(IChunkSink sink) => Emit(sink, false);
 
     /// <summary>Bytes alone on a line are the rest of the line before, if that stopped short of a frame.</summary>
     private bool TakeWrapped(LogLine line, IChunkSink sink)
@@ -142,14 +166,16 @@ internal sealed class TextLogSource : LineSource
         return true;
     }
 
-    private LogTime[] TimesOf(LogLine[] sample, out int lines)
+    private LogTime[] TimesOf(LogLine[] sample, out int lines, out bool sharesTimes)
     {
         List<LogTime> times = [];
         LogTime? heading = null;
-        lines = 0;
+        (lines, sharesTimes) = (0, false);
         foreach (LogLine line in sample)
         {
-            bool hasBytes = _layout.Pick(line) is not null;
+            int runs = _layout.Pick(line).Count;
+            bool hasBytes = runs > 0;
+            sharesTimes |= runs > 1;
             heading =
                 !hasBytes ? line.Time
                 : line.Time is null ? heading
@@ -183,7 +209,7 @@ internal sealed class TextLogSource : LineSource
             return false;
         }
 
-        FillRepeat(end, sink);
+        FillRepeat(_isOctal ? HexDump.AsOctal(end) : end, sink);
         return true;
     }
 
@@ -221,18 +247,25 @@ internal sealed class TextLogSource : LineSource
         );
     }
 
-    private void Emit(IChunkSink sink, bool isMbap)
+    private void Emit(IChunkSink sink, bool isMbap, bool isShortened = false)
     {
         ReadOnlySpan<byte> bytes = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_held);
         isMbap &= bytes.Length <= Framing.Frame.MaxLength;
-        sink.OnChunk(
-            new Chunk(bytes, Info.IsTimed ? _time : 0)
-            {
-                Direction = _heldDirection,
-                IsMbap = isMbap,
-                Channel = isMbap ? 1 : 0,
-            }
-        );
+        var chunk = new Chunk(bytes, Info.IsTimed ? _time : 0)
+        {
+            Direction = isMbap ? _roles.Of(bytes, _heldDirection) : _heldDirection,
+            IsMbap = isMbap,
+            Channel = isMbap ? 1 : 0,
+        };
+        if (isShortened)
+        {
+            Mark.AroundShortened(chunk, sink);
+        }
+        else
+        {
+            sink.OnChunk(chunk);
+        }
+
         _held.Clear();
     }
 }

@@ -18,6 +18,7 @@ internal sealed class NetworkDecoder(IChunkSink sink)
     private const int FirstChannel = 4096;
 
     private readonly Dictionary<(IPEndPoint, IPEndPoint, bool IsTcp), Connection> _connections = [];
+    private readonly MbapRoles _roles = new();
     private int _channels = FirstChannel;
     private bool _found;
     private long _time;
@@ -51,28 +52,19 @@ internal sealed class NetworkDecoder(IChunkSink sink)
     }
 
     /// <summary>Takes Modbus/TCP messages that another program has already lifted out of their packets.</summary>
-    public void TakeMessages(ReadOnlySpan<byte> messages, long time, Role direction)
+    public void TakeMessages(ReadOnlySpan<byte> messages, long time, Role byPort, Role side)
     {
         _found = true;
         for (int length; !messages.IsEmpty; messages = messages[length..])
         {
             length = Framing.Mbap.LengthOf(messages);
             length = Math.Min(messages.Length, length > 0 ? length : Limits.MaxFrame);
-            bool asks =
-                length < 8
-                || new Message(messages[Framing.Frame.MbapHeader..length], Role.Request)
-                    is { IsException: false } request
-                    && (request.IsWellFormed || request.Function is null);
-            Role role =
-                direction != Role.Unknown ? direction
-                : asks ? Role.Request
-                : Role.Response;
             sink.OnChunk(
                 new Chunk(messages[..length], time)
                 {
                     Channel = FirstChannel,
                     IsMbap = true,
-                    Direction = role,
+                    Direction = byPort != Role.Unknown ? byPort : _roles.Of(messages[..length], side),
                 }
             );
         }

@@ -40,6 +40,9 @@ internal ref struct Packet
     public ReadOnlySpan<byte> Data;
     public ReadOnlySpan<byte> Options;
     public bool IsStatistics;
+
+    /// <summary>A snap length has cut it.</summary>
+    public bool IsShortened;
 }
 
 /// <summary>Reads the packets of a pcap or pcapng file, in either byte order.</summary>

@@ -21,7 +21,8 @@ internal sealed class PacketSource : FileSource
     private int _filesDone;
     private long _time,
         _packets,
-        _serialPackets;
+        _serialPackets,
+        _shortened;
 
     public PacketSource(Input input, string[] morePaths, SourceOptions options)
         : base(input, options)
@@ -34,7 +35,8 @@ internal sealed class PacketSource : FileSource
                 first.Time,
                 first.Data.ToArray(),
                 first.Options.ToArray(),
-                first.IsStatistics
+                first.IsStatistics,
+                first.IsShortened
             );
         }
 
@@ -69,6 +71,7 @@ internal sealed class PacketSource : FileSource
                         Data = first.Data,
                         Options = first.Options,
                         IsStatistics = first.IsStatistics,
+                        IsShortened = first.IsShortened,
                     },
                     sink
                 );
@@ -202,22 +205,30 @@ internal sealed class PacketSource : FileSource
             {
                 _serialPackets++;
             }
-            else if (pdu.Dissector.StartsWith("mbudp"u8) || pdu.Dissector.StartsWith("mbtcp"u8))
+            else if (pdu.IsMbap)
             {
-                _network.TakeMessages(pdu.Payload, _time, pdu.Direction == Role.Unknown ? direction : pdu.Direction);
+                _network.TakeMessages(pdu.Payload, _time, pdu.Direction, direction);
             }
             else if (pdu.Dissector.StartsWith("mbrtu"u8) || pdu.Dissector.StartsWith("data"u8) || pdu.Dissector.IsEmpty)
             {
-                TakeSerial(new Chunk(pdu.Payload, _time) { Channel = channel, Direction = direction }, sink);
+                TakeSerial(
+                    new Chunk(pdu.Payload, _time) { Channel = channel, Direction = direction },
+                    packet.IsShortened,
+                    sink
+                );
             }
         }
         else if (link is >= FirstUserLink and <= LastUserLink)
         {
-            TakeSerial(new Chunk(packet.Data, _time) { Channel = channel, Direction = direction }, sink);
+            TakeSerial(
+                new Chunk(packet.Data, _time) { Channel = channel, Direction = direction },
+                packet.IsShortened,
+                sink
+            );
         }
         else if (link == RtacLink)
         {
-            TakeRtac(packet.Data, channel, sink);
+            TakeRtac(packet, channel, sink);
         }
         else if (NetworkDecoder.Reads(link))
         {
@@ -230,9 +241,10 @@ internal sealed class PacketSource : FileSource
     }
 
     /// <summary><c>| relative time (8) | event | control lines | footer (2) | data |</c></summary>
-    private void TakeRtac(ReadOnlySpan<byte> data, int channel, IChunkSink sink)
+    private void TakeRtac(in Packet packet, int channel, IChunkSink sink)
     {
         const int Header = 12;
+        ReadOnlySpan<byte> data = packet.Data;
         int kind = data.Length >= Header ? data[8] : 0;
         if (kind is 5 or 10)
         {
@@ -247,15 +259,29 @@ internal sealed class PacketSource : FileSource
                 2 or 4 => Role.Response,
                 _ => Role.Unknown,
             };
-            TakeSerial(new Chunk(data[Header..], _time) { Channel = channel, Direction = direction }, sink);
+            TakeSerial(
+                new Chunk(data[Header..], _time) { Channel = channel, Direction = direction },
+                packet.IsShortened,
+                sink
+            );
         }
     }
 
-    private void TakeSerial(in Chunk chunk, IChunkSink sink)
+    private void TakeSerial(in Chunk chunk, bool isShortened, IChunkSink sink)
     {
         _serialPackets++;
         _replay.Flush();
-        sink.OnChunk(chunk);
+
+        // editcap -C states a greater length for a packet that lacks nothing but a header.
+        if (isShortened && !Crc.Checks(chunk.Bytes))
+        {
+            _shortened++;
+            Mark.AroundShortened(chunk, sink);
+        }
+        else
+        {
+            sink.OnChunk(chunk);
+        }
     }
 
     private void Conclude(bool wasStopped)
@@ -267,11 +293,23 @@ internal sealed class PacketSource : FileSource
             throw new InputException($"{Info.Name}: no Modbus in its {Wording.Count(_packets, "packet")}.{unknown}");
         }
 
+        if (_shortened > 0)
+        {
+            Options.Say($"{Info.Name}: warning: a snap length has cut {Wording.Count(_shortened, "packet")} short.");
+        }
+
         if (unknown.Length > 0)
         {
             Options.Say($"{Info.Name}: some packets were skipped.{unknown}");
         }
     }
 
-    private sealed record HeldPacket(Link Link, long? Time, byte[] Data, byte[] Options, bool IsStatistics);
+    private sealed record HeldPacket(
+        Link Link,
+        long? Time,
+        byte[] Data,
+        byte[] Options,
+        bool IsStatistics,
+        bool IsShortened
+    );
 }

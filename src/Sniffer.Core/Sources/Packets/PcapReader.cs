@@ -43,6 +43,7 @@ internal sealed class PcapReader(Input input, Action<string> say) : PacketReader
         Held = PacketHeader + (int)length;
         packet.Link = Links[0];
         packet.Data = bytes[PacketHeader..Held];
+        packet.IsShortened = Read32(bytes[12..]) > length;
         packet.Time = Links[0].ToNanos((Read32(bytes) * (ulong)Links[0].TicksPerSecond) + Read32(bytes[4..]));
         return true;
     }

@@ -32,6 +32,7 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
                         length <= body.Length - 20
                             ? body.Slice(20, (int)length)
                             : throw Damaged("a packet is longer than its block");
+                    packet.IsShortened = Read32(body[16..]) > length;
                     packet.Options = body[(20 + Blocks.Padded((int)length))..];
                     return true;
                 case Blocks.SimplePacket when body.Length >= 4:
