@@ -170,6 +170,7 @@ internal sealed class Audit : ITrafficSink
             unit.ReplyBytes + reply.Length,
             reply.Facts.Start
         );
+        unit.InferredReplies += reply.Facts.RoleIsInferred ? 1 : 0;
         if (reply.Message.Exception is { } code)
         {
             unit.Exceptions[code] = unit.Exceptions.GetValueOrDefault(code) + 1;

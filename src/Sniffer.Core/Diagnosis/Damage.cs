@@ -93,7 +93,7 @@ internal sealed class Damage
             first++
         )
         {
-            if (first > 1 && head.Facts.Hint.Kind == HintKind.BitFlipped)
+            if (first > 1 && (head.Facts.Hint.Kind == HintKind.BitFlipped || head.Facts.Hint.IsAtTail(head.Length)))
             {
                 return;
             }

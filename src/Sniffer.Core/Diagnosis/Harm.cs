@@ -48,7 +48,9 @@ internal sealed class Harm
     public void Add(Frame frame, bool whole)
     {
         Hint hint = whole ? frame.Facts.Hint : default;
-        if (hint.IsAtTail(frame.Length))
+
+        // In a long frame, one flipped bit far from the end may explain a wrong last byte just as well.
+        if (hint.IsAtTail(frame.Length) || (hint.Kind == HintKind.BitFlipped && Crc.Of(frame.Bytes[..^1]) <= 0xFF))
         {
             Tails.Add(frame);
             return;
@@ -56,7 +58,8 @@ internal sealed class Harm
 
         Hits.Add(frame);
         _cut += hint.Kind == HintKind.CutShort ? 1 : 0;
-        _located += hint.Kind is HintKind.None or HintKind.CutShort ? 0 : 1;
+        bool isStillText = frame.Facts is { Mode: Mode.Ascii, Status: FrameStatus.BadCrc };
+        _located += hint.Kind is not (HintKind.None or HintKind.CutShort) || isStillText ? 1 : 0;
         _regular += IsRegular(frame, hint) ? 1 : 0;
     }
 

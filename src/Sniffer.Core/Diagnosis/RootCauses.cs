@@ -32,6 +32,9 @@ internal static class RootCauses
         new("late-response", ["silent-unit"], SameUnit: true, PerEvent: 4),
         // Without a clock, the first few echoes pass for retries.
         new("echo", ["intermittent-unit"], PerEvent: 0.25) { AtMost = 6 },
+        // Until it is plain that writes are echoed or that no request is heard, the first few frames get wrong roles.
+        new("echo", ["late-response", "second-master", "short-gap"], PerEvent: 0.1) { AtMost = 3 },
+        new("one-direction", ["illegal-request", "duplicate-address"], PerEvent: 0.1) { AtMost = 2 },
         new("clipped-tail", ["foreign-traffic"], PerEvent: 1),
         new("clipped-tail", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),
         new("unit-corruption", ["silent-unit", "intermittent-unit"], SameUnit: true, PerEvent: 0.3),

@@ -8,6 +8,9 @@ internal sealed class UnitStatistics
     /// <summary>Intact replies, exceptions and late ones included.</summary>
     public long Replies { get; set; }
 
+    /// <summary>Replies that could, by their bytes, have been requests.</summary>
+    public long InferredReplies { get; set; }
+
     public long ReplyBytes { get; set; }
 
     public long LastReply { get; set; }

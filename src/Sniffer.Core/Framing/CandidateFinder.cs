@@ -162,10 +162,12 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         float gain;
         if (message.IsWellFormed)
         {
-            // A frame and a stray zero often make a longer frame whose fields are nonsense.
+            // A frame and a stray zero often make a longer frame whose fields are nonsense. So does a reply
+            // of three bytes of coils, read as a request.
             gain =
                 Legality.Of(message) == Violation.None ? 4
                 : window.Bytes[span.To - 1] == 0 ? -12
+                : span.RoleIsInferred && message.Function is { Reads: true } ? -10
                 : -4;
         }
         else if (message.Shape is not null || bytes[1] >= Limits.ExceptionFlag)
@@ -179,10 +181,12 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         {
             // Vendors mostly copy the standard's two shapes: two words, or a byte count.
             bool counted = bytes.Length > 3 && bytes[2] == bytes.Length - 3;
+            Role other = message.Role == Role.Request ? Role.Response : Role.Request;
             gain =
                 lengthIsKnown ? 3
                 : counted ? 0
-                : bytes.Length + Crc.Length == Habits.PollLength ? -3
+                : bytes.Length + Crc.Length == Habits.PollLength || habits.KnowsLength(bytes[1], other, bytes.Length)
+                    ? -3
                 : -7;
         }
 

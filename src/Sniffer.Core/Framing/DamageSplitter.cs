@@ -8,12 +8,13 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
     private const int LongestNoise = 256;
 
     private readonly Suspects _suspects = new(habits, recent);
+    private readonly AsciiDamage _ascii = new(habits, recent);
 
     /// <summary>The first record in the first <paramref name="junk"/> bytes of the window.</summary>
     public (int Length, FrameFacts Facts) Next(int junk)
     {
         ReadOnlySpan<byte> bytes = window.Bytes[..junk];
-        if (AsciiFrame(bytes) is { } ascii)
+        if (_ascii.Next(bytes) is { } ascii)
         {
             return ascii;
         }
@@ -23,6 +24,12 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         if (habits.SpeaksAscii)
         {
             return (NoiseEnd(burst), noise);
+        }
+
+        // An adapter may have put a pause into it.
+        if ((Suspects.Clipped(burst) ?? Suspects.Clipped(bytes)) is { } clipped)
+        {
+            return Damaged(clipped, bytes, clipped.Length);
         }
 
         // Deep in noise, a weak match is chance.
@@ -142,38 +149,5 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
         bool crcAgrees = hint.Kind == HintKind.BitFlipped || hint.IsAtTail(end);
         bool nothingElseFits = !Stray.AreAll(junk[burst..end]) && _suspects.Likely(junk[burst..]) is null;
         return Stray.AreAll(junk[end..]) && (crcAgrees || nothingElseFits);
-    }
-
-    /// <summary>A colon and hex digits, up to the line end or the next colon.</summary>
-    private (int, FrameFacts)? AsciiFrame(ReadOnlySpan<byte> junk)
-    {
-        int digits = Ascii.Digits(junk);
-        if (digits < (habits.SpeaksAscii ? 2 : 8))
-        {
-            return null;
-        }
-
-        int length = 1 + digits;
-        while (
-            length < Math.Min(junk.Length, Limits.MaxAsciiFrame)
-            && !Ascii.IsEnd(junk[..length])
-            && !Ascii.IsStart(junk[length])
-        )
-        {
-            length++;
-        }
-
-        byte unit = Ascii.ByteAt(junk, 0);
-        return (
-            length,
-            new FrameFacts
-            {
-                Status = Ascii.IsEnd(junk[..length]) ? FrameStatus.BadCrc : FrameStatus.Truncated,
-                Mode = Mode.Ascii,
-                Role = recent.OpenRequest.StartsWith(unit) ? Role.Response : Role.Request,
-                Unit = unit,
-                Function = digits >= 4 ? (byte)(Ascii.ByteAt(junk, 1) & ~Limits.ExceptionFlag) : null,
-            }
-        );
     }
 }

@@ -16,6 +16,7 @@ internal sealed class Habits
     private readonly bool[] _units = new bool[256];
     private readonly bool[] _functions = new bool[256];
     private readonly byte[] _answeredBy = new byte[256];
+    private readonly sbyte[] _ignored = new sbyte[256];
     private readonly long[] _latency = new long[256];
 
     // Hashes that overwrite each other when they collide: forgetting costs a little evidence and nothing more.
@@ -24,12 +25,16 @@ internal sealed class Habits
     private readonly Dictionary<ulong, ulong> _successors = [];
     private ulong _lastPoll;
     private long _anyLatency;
-    private int _oldestPoll;
+    private int _oldestPoll,
+        _repliesInARow;
     private float _junkRate = 1f / 512;
 
     public long Frames { get; private set; }
 
     public bool SpeaksAscii { get; private set; }
+
+    /// <summary>The tap is on the devices' pair: reply has followed reply, with nothing that must be a request.</summary>
+    public bool HearsOnlyReplies => _repliesInARow >= 4;
 
     /// <summary>The surprise, in bits, of finding anything between two frames.</summary>
     public float JunkCost => Math.Clamp(-MathF.Log2(_junkRate), 2, 9);
@@ -88,6 +93,19 @@ internal sealed class Habits
 
     public bool HasReplied(byte unit) => _answeredBy[unit] != 0;
 
+    /// <summary>It has left requests unanswered, and has sent nothing that cannot have been the master's retry.</summary>
+    public bool IsSilent(byte unit) => _ignored[unit] >= 2;
+
+    /// <summary>The next request has come, and nothing in between.</summary>
+    public void LearnSilence(Frame request)
+    {
+        ref sbyte ignored = ref _ignored[request.MessageBytes[0]];
+        if (ignored is 0 or 1 && !request.Facts.RoleIsInferred && request.Message.ExpectsReply)
+        {
+            ignored++;
+        }
+    }
+
     /// <summary>Some devices take requests on a general address and reply with their own.</summary>
     public bool Answers(byte replier, byte asked) =>
         replier == asked || (replier != 0 && _answeredBy[asked] == replier);
@@ -111,12 +129,14 @@ internal sealed class Habits
             return;
         }
 
+        _repliesInARow = frame.Facts.Role == Role.Request ? 0 : Math.Min(8, _repliesInARow + (followsJunk ? 0 : 1));
         if (frame.Facts.Role == Role.Request)
         {
             LearnRequest(frame.Bytes);
         }
         else if (!mayBeCut)
         {
+            _ignored[message[0]] = -1;
             Add(LengthKey(message[0], message[1], Role.Response, message.Length));
         }
     }
@@ -131,6 +151,7 @@ internal sealed class Habits
         ReadOnlySpan<byte> asked = request.MessageBytes,
             answer = reply.MessageBytes;
         _answeredBy[asked[0]] = answer[0];
+        _repliesInARow = 0;
 
         // A retry that was taken for a reply must not teach that replies are as slow as timeouts.
         if (

@@ -38,6 +38,11 @@ internal sealed class Recent(Habits habits)
         habits.LearnFrame(frame, Junk > 0, mayBeCut: zeroFollows && !OpenRequest.StartsWith(frame.MessageBytes[0]));
         if (frame.Facts.Role == Role.Request)
         {
+            if (_isOpen && Junk == 0)
+            {
+                habits.LearnSilence(_request);
+            }
+
             _request.Load(frame.Bytes, frame.Facts);
             _zeroFollowsRequest = zeroFollows;
         }

@@ -161,7 +161,7 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
 
         long? silence = timing.IsTimed ? timing.EndOf(0) - recent.RequestEnd : null;
         return Reply.Compare(new Message(recent.OpenRequest, Role.Request), message) == Mismatch.None
-            && (!either || Turn.IsPrompt(silence, habits.Latency(frame[0])))
+            && (!either || (Turn.IsPrompt(silence, habits.Latency(frame[0])) && !habits.IsSilent(frame[0])))
             && (frame[^1] != 0 || !frame.StartsWith(recent.OpenRequest));
     }
 

@@ -41,7 +41,42 @@ internal sealed class Suspects(Habits habits, Recent recent)
     }
 
     /// <summary>A match that rests on one or two bytes, or on the shape alone.</summary>
-    public Suspect? Possible(ReadOnlySpan<byte> burst) => Repaired(burst) ?? Stump(burst) ?? Stranger(burst);
+    public Suspect? Possible(ReadOnlySpan<byte> burst) =>
+        Repaired(burst) ?? Clipped(burst) ?? Stump(burst) ?? Stranger(burst);
+
+    /// <summary>
+    /// A legal frame up to the first half of its CRC, and then nothing or another like it. This needs no knowledge of
+    /// the bus, on which no frame may be intact.
+    /// </summary>
+    public static Suspect? Clipped(ReadOnlySpan<byte> burst) =>
+        AllButLast(burst) is { } first
+        && (first.Length == burst.Length || AllButLast(burst[first.Length..]) is not null)
+            ? first
+            : null;
+
+    private static Suspect? AllButLast(ReadOnlySpan<byte> bytes)
+    {
+        foreach (Role role in (ReadOnlySpan<Role>)[Role.Request, Role.Response])
+        {
+            int length = bytes.Length < Limits.MinFrame ? 0 : FrameSearch.RuleLength(bytes, role) - 1;
+            if (
+                length >= Limits.MinFrame
+                && length <= bytes.Length
+                && bytes[0] <= Limits.MaxUnit
+                && Function.Find(bytes[1] & ~Limits.ExceptionFlag) is not null
+                && Crc.Of(bytes[..length]) <= 0xFF
+                && Legality.Of(new Message(bytes[..(length - 1)], role)) == Violation.None
+            )
+            {
+                return new Suspect(role, bytes[0], (byte)(bytes[1] & ~Limits.ExceptionFlag), length + 1)
+                {
+                    Length = length,
+                };
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>A known poll with a byte or two changed, a byte lost, or its end lost.</summary>
     private Suspect? AsPoll(ReadOnlySpan<byte> bytes, int leastPrefix)

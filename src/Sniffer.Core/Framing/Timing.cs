@@ -25,7 +25,7 @@ internal sealed class Timing(Window window, SourceInfo source)
     private readonly float[] _evidence = [-1, -2, 3, 4, 6, 0, 3];
     private readonly RecentSamples _paces = new(Samples);
     private readonly RecentSamples _uncertainties = new(Samples);
-    private bool _isGiven = source.Settings is not null;
+    private long _given = source.Settings?.CharacterTime ?? 0;
     private readonly long _assumed = source.Medium == Medium.Serial ? LineSettings.Default.CharacterTime : 0;
     private long _frames;
 
@@ -56,7 +56,10 @@ internal sealed class Timing(Window window, SourceInfo source)
     public long LongestPause => (3 * UsbLatency) + (64 * CharacterTime);
 
     public void Retune(LineSettings settings) =>
-        (_isGiven, KnownCharacterTime) = (true, source.Medium == Medium.Network ? 0 : settings.CharacterTime);
+        (_given, KnownCharacterTime) = (
+            settings.CharacterTime,
+            source.Medium == Medium.Network ? 0 : settings.CharacterTime
+        );
 
     /// <summary>
     /// log2 of how much likelier the arrival of this byte is at the start of a frame than inside one.
@@ -95,7 +98,7 @@ internal sealed class Timing(Window window, SourceInfo source)
     public void Learn(int length, bool followsFrame)
     {
         _frames++;
-        if (IsTimed && !_isGiven && source.Medium == Medium.Serial)
+        if (IsTimed && (_given == 0 || _frames <= Samples) && source.Medium == Medium.Serial)
         {
             MeasurePace(length);
         }
@@ -175,7 +178,12 @@ internal sealed class Timing(Window window, SourceInfo source)
 
         if (added && (_frames <= Samples || _frames % Samples == 0 || KnownCharacterTime == 0))
         {
-            KnownCharacterTime = Math.Min(_paces.Quantile(0.5), new LineSettings(300).CharacterTime);
+            // A baud rate that is given alone is taken as 8E1. Bytes that come every ten bits show it to be 8N1.
+            long pace = _paces.Quantile(0.5);
+            KnownCharacterTime =
+                _given == 0 ? Math.Min(pace, new LineSettings(300).CharacterTime)
+                : _paces.Count >= 8 && (double)pace / _given is > 0.895 and < 0.925 ? _given * 10 / 11
+                : _given;
         }
     }
 

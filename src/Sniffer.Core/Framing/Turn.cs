@@ -29,6 +29,11 @@ internal static class Turn
         Habits habits
     )
     {
+        if (habits.HearsOnlyReplies && request.IsEmpty)
+        {
+            return next.Role == Role.Request ? -Fits : 0;
+        }
+
         long? silence = since.Request;
         bool clear = Stray.AreAll(between);
         bool isOpen = !request.IsEmpty && (clear || !Resembles(between, request));
@@ -39,6 +44,15 @@ internal static class Turn
             if (!isOpen && Function.Of(request) is { IsEchoed: true })
             {
                 return Fits;
+            }
+
+            if (
+                isOpen
+                && IsReplyWithoutZero(next, request)
+                && (silence < ShortestTimeout || Legality.Of(next) != Violation.None)
+            )
+            {
+                return -60;
             }
 
             bool unawaited = isOpen && clear && new Message(request, Role.Request).ExpectsReply;
@@ -58,7 +72,7 @@ internal static class Turn
             && (request.IsEmpty || isOpen)
             && IsPrompt(since.Junk, habits.Latency((byte)next.Unit))
                 ? 1
-            : clear && next.Function is not null && habits.Frames > 32 ? -10
+            : clear && habits.Frames > 32 && (next.Function is not null || between.IsEmpty) ? -10
             : -4;
         if (!isOpen)
         {
@@ -78,11 +92,15 @@ internal static class Turn
             Mismatch.None when IsRequestAndZero(next, request) && habits.HasReplied(request[0]) => Fits
                 + 6
                 - (2 * Lateness(silence, habits.Latency(request[0]))),
+            Mismatch.None when couldAsk && IsRetry(silence, request[0], habits) => -4,
             Mismatch.None => couldAsk ? Fits - Lateness(silence, habits.Latency(request[0])) : Fits,
             _ when between.Length >= Habits.PollLength - 1 => orphan,
             // After a broadcast, a master pauses for the devices to act on it.
             Mismatch.Broadcast when next.Unit != Limits.Broadcast && IsPrompt(silence, 0) => 4,
             Mismatch.Unit or Mismatch.Length or Mismatch.Broadcast when !couldAsk => 4,
+
+            // A wrong echo is as prompt as the unit's other replies. A new write has its own echo to speak for it.
+            Mismatch.Echo when silence is not null && habits.HasReplied(request[0]) && IsPrompt(silence, 0) => 0,
 
             // It could as well be the next request, unless the master would have had no time to give up.
             _ => mismatch is Mismatch.Unit or Mismatch.Echo && silence < ShortestTimeout && next.Function is not null
@@ -92,6 +110,19 @@ internal static class Turn
     }
 
     public static bool IsPrompt(long? silence, long usualLatency) => !(silence > Math.Max(Prompt, 2 * usualLatency));
+
+    /// <summary>A write that is repeated to a unit which answers nothing else, unless the clock shows it prompt.</summary>
+    public static bool IsRetry(long? silence, byte unit, Habits habits) =>
+        habits.IsSilent(unit) && (silence is null || !IsPrompt(silence, habits.Latency(unit)));
+
+    /// <summary>A reply whose CRC ends in a zero checks without it, and may then have the length of a request.</summary>
+    private static bool IsReplyWithoutZero(in Message next, ReadOnlySpan<byte> request) =>
+        next.Bytes.StartsWith(request[..Shape.HeaderLength])
+        && !next.Bytes.SequenceEqual(request)
+        && next.Function is { Reads: true }
+        && Reply.LengthFor(new Message(request, Role.Request)) == next.Bytes.Length + 1
+        && next.Payload is [var count, .. var data]
+        && count == data.Length + 1;
 
     private static bool IsRequestAndZero(in Message reply, ReadOnlySpan<byte> request) =>
         reply.Bytes.Length == request.Length + 1

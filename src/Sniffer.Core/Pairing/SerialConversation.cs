@@ -14,6 +14,7 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
     private readonly Transaction _current = new();
     private readonly List<Frame> _abandoned = [];
     private readonly Stack<Frame> _spare = [];
+    private readonly Triples _triples = new();
     private State _state;
     private int _junkSinceReply;
     private bool _echoed;
@@ -42,6 +43,8 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             return;
         }
 
+        _triples.Add(frame, isTimed: frame.Facts.Resolution > 0);
+        _echoes = _triples.AreTheRule ? Math.Max(_echoes, 4) : _echoes;
         if (IsEcho(frame))
         {
             (frame.Facts.Role, frame.Facts.EchoOf, _echoed) = (Role.Request, _current.Request.Facts.Number, true);
@@ -50,10 +53,20 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             return;
         }
 
-        // The framer took the echo for the reply, and so the reply for a new request.
+        // The framer took the echo for the reply, and so the reply for a new request, and so on.
         if (_echoed && _state == State.Waiting && frame.Facts.RoleIsInferred && Repeats(frame))
         {
             frame.Facts.Role = Role.Response;
+        }
+        else if (
+            _echoes >= 3
+            && frame.Facts.RoleIsInferred
+            && frame.Message.Function is { IsEchoed: true }
+            && frame.Facts.Direction == Role.Unknown
+            && !(_state == State.Waiting && frame.Facts.Unit == _current.Request.Facts.Unit)
+        )
+        {
+            frame.Facts.Role = Role.Request;
         }
 
         if (frame.Facts.Role == Role.Request)
@@ -138,7 +151,11 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
             frame.Facts.RetryOf = _current.Request.Facts.Number;
         }
 
-        if (!_echoed && _current.Request.Facts is { RoleIsInferred: false, RetryOf: 0 } && frame.Facts.RetryOf == 0)
+        // A write that came twice and no more had either no echo or no reply.
+        bool lackedEcho = _current.Request is { Facts.RoleIsInferred: true, Message.ExpectsReply: true }
+            ? _echoed != (_state == State.Answered)
+            : !_echoed;
+        if (lackedEcho && _current.Request.Facts.RetryOf == 0 && frame.Facts.RetryOf == 0)
         {
             _echoes = Math.Max(0, _echoes - 1);
         }
@@ -213,6 +230,11 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         {
             AnswerCurrent(frame, fault);
             return;
+        }
+        else if (_state == State.Answered)
+        {
+            // Its request went unheard, so the bus has moved on from the last one that was heard.
+            _state = State.Idle;
         }
 
         Sink.OnFrame(frame);

@@ -2,7 +2,7 @@ namespace Sniffer.Protocol;
 
 /// <summary>
 /// Modbus ASCII (Modbus over Serial Line V1.02, 2.5.2). It uses seven data bits, so a receiver set to eight finds
-/// the parity in the top bit, which is ignored here.
+/// the parity in the top bit, which must be alike throughout a frame.
 /// <code>
 /// | : | unit, PDU and LRC as two hex digits a byte | CR | LF |
 /// </code>
@@ -35,7 +35,7 @@ internal static class Ascii
             sum += message[i] = ByteAt(text, i);
         }
 
-        return (byte)sum == 0 ? length : 0;
+        return (byte)sum == 0 && HasOneParity(text[..length]) ? length : 0;
     }
 
     /// <summary>The length of unit and PDU in a frame of this length.</summary>
@@ -63,6 +63,19 @@ internal static class Ascii
 
     public static byte ByteAt(ReadOnlySpan<byte> text, int index) =>
         (byte)((Digit(text[1 + (2 * index)]) << 4) | Digit(text[2 + (2 * index)]));
+
+    /// <summary>The top bits are all clear, all set, or all an even or all an odd parity.</summary>
+    private static bool HasOneParity(ReadOnlySpan<byte> text)
+    {
+        int top = 0,
+            odd = 0;
+        foreach (byte value in text)
+        {
+            (top, odd) = (top + (value >> 7), odd + (byte.PopCount(value) & 1));
+        }
+
+        return top % text.Length == 0 || odd % text.Length == 0;
+    }
 
     private static int Digit(byte value) => (value & 0x0F) + ((value & 0x40) != 0 ? 9 : 0);
 }

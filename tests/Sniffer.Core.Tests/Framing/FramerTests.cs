@@ -121,6 +121,32 @@ public class FramerTests
     }
 
     [Fact]
+    public void Vendor_frames_of_any_length_keep_their_turns()
+    {
+        var dice = new Dice(7);
+        string[] frames =
+        [
+            .. Enumerable
+                .Range(0, 300)
+                .SelectMany<int, string>(_ =>
+                    [
+                        Ask,
+                        Answer,
+                        Framed("01 64" + Hex(dice.Bytes(dice.Below(6)))),
+                        Framed("01 64" + Hex(dice.Bytes(1 + dice.Below(12)))),
+                    ]
+                ),
+        ];
+
+        Heard heard = Heard.From(Log(frames));
+
+        Assert.Equal(
+            frames.Select((_, index) => (long)(index % 2 * index)),
+            heard.Records.Select(record => record.Facts.Request)
+        );
+    }
+
+    [Fact]
     public void Reply_followed_by_a_stray_zero_is_not_a_request()
     {
         Heard heard = Heard.From(Log(Ask, Answer + " 00", Ask, Answer));

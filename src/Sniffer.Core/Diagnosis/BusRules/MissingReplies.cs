@@ -25,7 +25,16 @@ internal sealed class MissingReplies : IRule
 
             // A request that was intact at the tap may have been damaged where the device sits.
             double byDamage = figures.Requests * damage * 1.5;
-            if (figures.Replies == 0 && missed.Count * 3 >= figures.Requests * 2)
+
+            // Without a clock, the first retries of a write pass for replies.
+            bool neverReplied =
+                figures.Replies == 0
+                || (
+                    !audit.Context.Source.IsTimed
+                    && figures.Replies == figures.InferredReplies
+                    && figures.Replies * 10 < figures.Requests
+                );
+            if (neverReplied && missed.Count * 3 >= figures.Requests * 2)
             {
                 silent.Add(Silent(unit.Key, missed, figures));
             }

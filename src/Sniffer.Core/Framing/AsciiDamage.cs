@@ -1,0 +1,94 @@
+using Sniffer.Protocol;
+
+namespace Sniffer.Framing;
+
+/// <summary>Recognises damaged Modbus ASCII frames.</summary>
+internal sealed class AsciiDamage(Habits habits, Recent recent)
+{
+    /// <summary>The colon, the LRC and the line end.</summary>
+    private const int Envelope = 5;
+
+    /// <summary>The record that these unexplained bytes start with; null if it is no such frame.</summary>
+    public (int Length, FrameFacts Facts)? Next(ReadOnlySpan<byte> junk) =>
+        (habits.SpeaksAscii ? Expected(junk) : null) ?? Delimited(junk);
+
+    /// <summary>The characters that are not what a frame has in their place.</summary>
+    private static int Misfits(ReadOnlySpan<byte> text)
+    {
+        int misfits =
+            (Ascii.IsStart(text[0]) ? 0 : 1)
+            + ((text[^2] & 0x7F) == '\r' ? 0 : 1)
+            + ((text[^1] & 0x7F) == '\n' ? 0 : 1);
+        foreach (byte value in text[1..^2])
+        {
+            misfits += char.IsAsciiHexDigit((char)(value & 0x7F)) ? 0 : 1;
+        }
+
+        return misfits;
+    }
+
+    /// <summary>The reply that is due, or a poll, with any one character hit: the colon or the unit too.</summary>
+    private (int, FrameFacts)? Expected(ReadOnlySpan<byte> junk)
+    {
+        ReadOnlySpan<byte> open = recent.OpenRequest;
+        int reply = open.IsEmpty ? 0 : (2 * Reply.LengthFor(new Message(open, Role.Request))) + Envelope,
+            poll = (2 * (Habits.PollLength - Crc.Length)) + Envelope;
+        if (
+            reply > Envelope + 4
+            && reply <= Math.Min(junk.Length, Limits.MaxAsciiFrame)
+            && Misfits(junk[..reply]) <= 1
+            && (
+                Ascii.ByteAt(junk, 0) == open[0]
+                || (Ascii.ByteAt(junk, 1) == open[1] && (reply != poll || !habits.KnowsUnit(Ascii.ByteAt(junk, 0))))
+            )
+        )
+        {
+            return (reply, Facts(FrameStatus.BadCrc, Role.Response, open[0], open[1]));
+        }
+
+        return poll <= junk.Length && Misfits(junk[..poll]) == 1 && !open.StartsWith(Ascii.ByteAt(junk, 0))
+            ? (poll, Facts(FrameStatus.BadCrc, Role.Request, Ascii.ByteAt(junk, 0), Ascii.ByteAt(junk, 1)))
+            : null;
+    }
+
+    private static FrameFacts Facts(FrameStatus status, Role role, byte unit, byte? function) =>
+        new()
+        {
+            Status = status,
+            Mode = Mode.Ascii,
+            Role = role,
+            Unit = unit,
+            Function = (byte?)(function & ~Limits.ExceptionFlag),
+        };
+
+    /// <summary>A colon and hex digits, up to the line end or the next colon.</summary>
+    private (int, FrameFacts)? Delimited(ReadOnlySpan<byte> junk)
+    {
+        int digits = Ascii.Digits(junk);
+        if (digits < (habits.SpeaksAscii ? 2 : 8))
+        {
+            return null;
+        }
+
+        int length = 1 + digits;
+        while (
+            length < Math.Min(junk.Length, Limits.MaxAsciiFrame)
+            && !Ascii.IsEnd(junk[..length])
+            && !Ascii.IsStart(junk[length])
+        )
+        {
+            length++;
+        }
+
+        byte unit = Ascii.ByteAt(junk, 0);
+        return (
+            length,
+            Facts(
+                Ascii.IsEnd(junk[..length]) ? FrameStatus.BadCrc : FrameStatus.Truncated,
+                recent.OpenRequest.StartsWith(unit) ? Role.Response : Role.Request,
+                unit,
+                digits >= 4 ? Ascii.ByteAt(junk, 1) : null
+            )
+        );
+    }
+}
