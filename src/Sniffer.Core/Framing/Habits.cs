@@ -33,7 +33,7 @@ internal sealed class Habits
 
     public bool SpeaksAscii { get; private set; }
 
-    /// <summary>The tap is on the devices' pair: reply has followed reply, with nothing that must be a request.</summary>
+    /// <summary>The tap is on the devices' pair: reply has followed reply, with no sure request between.</summary>
     public bool HearsOnlyReplies => _repliesInARow >= 4;
 
     /// <summary>The surprise, in bits, of finding anything between two frames.</summary>
@@ -93,7 +93,7 @@ internal sealed class Habits
 
     public bool HasReplied(byte unit) => _answeredBy[unit] != 0;
 
-    /// <summary>It has left requests unanswered, and has sent nothing that cannot have been the master's retry.</summary>
+    /// <summary>It has left requests unanswered, and each of its replies may have been the master's retry.</summary>
     public bool IsSilent(byte unit) => _ignored[unit] >= 2;
 
     /// <summary>The next request has come, and nothing in between.</summary>

@@ -111,11 +111,11 @@ internal static class Turn
 
     public static bool IsPrompt(long? silence, long usualLatency) => !(silence > Math.Max(Prompt, 2 * usualLatency));
 
-    /// <summary>A write that is repeated to a unit which answers nothing else, unless the clock shows it prompt.</summary>
+    /// <summary>A copy of a write to a unit that answers nothing else, unless the clock shows it prompt.</summary>
     public static bool IsRetry(long? silence, byte unit, Habits habits) =>
         habits.IsSilent(unit) && (silence is null || !IsPrompt(silence, habits.Latency(unit)));
 
-    /// <summary>A reply whose CRC ends in a zero checks without it, and may then have the length of a request.</summary>
+    /// <summary>A reply whose CRC ends in a zero checks without it, and may then be as long as a request.</summary>
     private static bool IsReplyWithoutZero(in Message next, ReadOnlySpan<byte> request) =>
         next.Bytes.StartsWith(request[..Shape.HeaderLength])
         && !next.Bytes.SequenceEqual(request)

@@ -37,14 +37,18 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
 
     public override void Follow(Frame frame)
     {
+        _echoes = _triples.ShowEcho(frame) switch
+        {
+            true => Math.Max(_echoes, 4),
+            false => Math.Max(0, _echoes - 1),
+            null => _echoes,
+        };
         if (!frame.IsOk)
         {
             FollowJunk(frame);
             return;
         }
 
-        _triples.Add(frame, isTimed: frame.Facts.Resolution > 0);
-        _echoes = _triples.AreTheRule ? Math.Max(_echoes, 4) : _echoes;
         if (IsEcho(frame))
         {
             (frame.Facts.Role, frame.Facts.EchoOf, _echoed) = (Role.Request, _current.Request.Facts.Number, true);

@@ -13,25 +13,28 @@ internal sealed class Triples
     private (int Hash, byte? Unit, long End, int Copies) _run;
     private byte? _tripledBefore;
 
-    /// <summary>The last frame was a third copy, as was the one before its run, for another unit.</summary>
-    public bool AreTheRule { get; private set; }
-
-    public void Add(Frame frame, bool isTimed)
+    /// <summary>True if the record ends a second such run in a row, false if it is a fourth copy.</summary>
+    public bool? ShowEcho(Frame frame)
     {
-        AreTheRule = false;
-        if (!isTimed || !frame.Facts.RoleIsInferred)
+        if (!frame.IsOk || !frame.Facts.RoleIsInferred || frame.Facts.Resolution == 0)
         {
             (_run, _tripledBefore) = (default, null);
-            return;
+            return null;
         }
 
         int hash = (frame.Length << 16) | Protocol.Crc.Of(frame.MessageBytes);
-        bool repeats = hash == _run.Hash && frame.Facts.Start - _run.End < Soon;
-        _tripledBefore =
-            repeats ? _tripledBefore
-            : _run.Copies == 3 ? _run.Unit
-            : null;
-        _run = (hash, frame.Facts.Unit, frame.Facts.End, repeats ? _run.Copies + 1 : 1);
-        AreTheRule = _run.Copies == 3 && _tripledBefore is { } unit && unit != _run.Unit;
+        bool isSoon = frame.Facts.Start - _run.End < Soon;
+        if (hash == _run.Hash && isSoon)
+        {
+            (_run.End, _run.Copies) = (frame.Facts.End, _run.Copies + 1);
+            return _run.Copies == 4 ? false : null;
+        }
+
+        bool isSecond = _run.Copies == 3 && _tripledBefore is { } unit && unit != _run.Unit;
+
+        // A timeout after the third copy makes it a second write that went unanswered.
+        _tripledBefore = _run.Copies == 3 && isSoon ? _run.Unit : null;
+        _run = (hash, frame.Facts.Unit, frame.Facts.End, 1);
+        return isSecond ? true : null;
     }
 }

@@ -38,7 +38,7 @@ internal sealed record Mark(MarkKind Kind, long Time, string Text)
 
     public LineSettings? Settings { get; init; }
 
-    /// <summary>Passes on the start of some bytes, so that the missing rest is not taken for damage on the bus.</summary>
+    /// <summary>Passes on the start of some bytes, so that the missing rest is not taken for damage.</summary>
     public static void AroundShortened(in Chunk chunk, IChunkSink sink)
     {
         sink.OnMark(new Mark(MarkKind.Shortened, chunk.Time, "cut short when captured") { Channel = chunk.Channel });

@@ -34,6 +34,21 @@ public class LookalikeTests
     }
 
     [Fact]
+    public void Writes_that_are_each_made_twice_are_no_echo_when_a_copy_is_damaged() =>
+        Names(
+            "corruption",
+            Timed,
+            cycle =>
+                [
+                    .. Enumerable
+                        .Range(0, 12)
+                        .Select(at => (At: at, Frame: Framed($"0{1 + (at / 4)} 06 000A 0001")))
+                        .Select(sent => sent.At == cycle % 24 ? sent.Frame.Replace("0A", "0B") : sent.Frame),
+                ],
+            gapInMs: 6
+        );
+
+    [Fact]
     public void Replies_alone_are_no_requests_though_they_have_the_length_of_one() =>
         Names("one-direction", All, _ =>
             [Healthy[1], Framed("02 06 000A 0005"), Framed("02 10 0014 0002"), Framed("02 01 03 A1470E")]

@@ -38,7 +38,7 @@ internal static partial class HexDump
             : null;
     }
 
-    /// <summary>Terminal programs print the text column with no offset. It may hold anything, so it goes first.</summary>
+    /// <summary>Terminal programs print the text column with no offset. Its text must not be read as bytes.</summary>
     public static string WithoutText(string line)
     {
         if (

@@ -72,7 +72,7 @@ internal sealed class LogLayout
         return picked;
     }
 
-    /// <summary>A read from address 0 starts like that header, and its count may be the length of what follows.</summary>
+    /// <summary>An RTU read from address 0 starts like that header, with its count as the length.</summary>
     public static bool IsMbap(ReadOnlySpan<byte> bytes) =>
         Mbap.LengthOf(bytes) == bytes.Length && !Crc.Checks(bytes) && FrameSearch.LengthAt(bytes) == 0;
 
