@@ -28,6 +28,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("decode demo --baud fast", "--baud takes a whole number")]
     [InlineData("decode demo --map 1=seg-mra5", "Did you mean \"seg-mra4\"?")]
     [InlineData("check demo:ecko", "Did you mean \"echo\"?")]
+    [InlineData("check demo -o report.pdf", "a report is .txt, .json or .html")]
     [InlineData("capture demo", "name the file to write")]
     [InlineData("maps", "name a command")]
     public void Bad_input_gets_one_line_and_status_2(string arguments, string cause)
@@ -65,6 +66,34 @@ public sealed class CommandTests : IDisposable
 
         Assert.StartsWith(verdict, report[0]);
         Assert.InRange(report.Length, 5, 24);
+    }
+
+    [Fact]
+    public void A_mistyped_second_file_is_refused_before_the_first_is_printed()
+    {
+        Child.Sniffer("capture", "demo", "--count", "20", "-w", _folder["a.pcapng"]).Ends(0);
+
+        Assert.Empty(Child.Sniffer("decode", _folder["a.pcapng"], _folder["typo.pcapng"]).Ends(2).Output);
+    }
+
+    [Fact]
+    public void A_limit_on_the_capture_leaves_the_baseline_whole()
+    {
+        Child.Sniffer("capture", "demo:unit-corruption", "--duration", "30", "-w", _folder["before.pcapng"]).Ends(0);
+
+        Child check = Child.Sniffer("check", "demo", "--count", "2", "--baseline", _folder["before.pcapng"]);
+
+        Assert.Contains("cannot tell: unit 11 unit-corruption", check.Ends(0).Output);
+    }
+
+    [Fact]
+    public void What_a_filter_took_out_is_no_fault_of_the_bus()
+    {
+        Child.Sniffer("export", "demo", "--filter", "response", "-w", _folder["replies.pcapng"]).Ends(0);
+
+        string report = Child.Sniffer("check", _folder["replies.pcapng"], "--full").Ends(0).Output;
+
+        Assert.Contains("the file leaves traffic out", report);
     }
 
     [Fact]

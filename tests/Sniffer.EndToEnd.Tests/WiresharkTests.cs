@@ -113,6 +113,33 @@ public sealed class WiresharkTests : IDisposable
         );
     }
 
+    [Fact]
+    public void The_Lua_dissector_does_not_read_the_reply_to_a_damaged_request_by_the_one_before()
+    {
+        string ask = Wire.Framed("01 03 0064 0001"),
+            damaged = Wire.Framed("01 03 00C8 0001")[..^2] + "55";
+        string log = _folder.Write(
+                "bus.txt",
+                Wire.Log(ask, Wire.Framed("01 03 02 00D7"), ask, damaged, Wire.Framed("01 03 02 0384"))
+            ),
+            map = _folder.Write("meter.csv", "table,address,name\nholding,100,Temp\n");
+        Child.Sniffer("export", log, "-w", _folder["bus.pcapng"]).Ends(0);
+        Child.Sniffer("wireshark", "lua", "--map", $"1={map}", "-o", _folder["meter.lua"]).Ends(0);
+
+        Child shown = Child.Tshark(
+            "-X",
+            $"lua_script:{_folder["meter.lua"]}",
+            "-r",
+            _folder["bus.pcapng"],
+            "-T",
+            "fields",
+            "-e",
+            "sniffer.meter.temp"
+        );
+
+        Assert.Equal("215", shown.Output.Trim());
+    }
+
     [Theory]
     [InlineData("rtu")]
     [InlineData("udp")]

@@ -45,10 +45,16 @@ internal static class CheckCommand
             throw new InputException($"--baseline {before}: the baseline is an earlier capture, not a port.");
         }
 
-        Audit? baseline = before is null ? null : Examine(request, [before]);
-        var report = new Report(Examine(request, request.Sources), baseline);
+        string? format = request.Get(Format) ?? Path.GetExtension(path)?.ToLowerInvariant().TrimStart('.');
+        if (format is "pdf" or "doc" or "docx" or "xls" or "xlsx" or "csv")
+        {
+            throw new InputException($"-o {path}: a report is .txt, .json or .html. A browser prints the last as PDF.");
+        }
+
+        Audit? baseline = before is null ? null : Examine(request, [before], isLimited: SourceOpener.IsDemo(before));
+        var report = new Report(Examine(request, request.Sources, isLimited: true), baseline);
         bool toScreen = path is null or "-";
-        string text = (request.Get(Format) ?? Path.GetExtension(path)?.ToLowerInvariant().TrimStart('.')) switch
+        string text = format switch
         {
             "json" => new JsonReport(report).Write(),
             "html" or "htm" => new HtmlReport(report).Write(),
@@ -72,9 +78,9 @@ internal static class CheckCommand
         return status;
     }
 
-    private static Audit Examine(Request request, string[] sources)
+    private static Audit Examine(Request request, string[] sources, bool isLimited)
     {
-        using Session session = request.Open(sources, request.OptionsFor(mustEnd: true));
+        using Session session = request.Open(sources, request.OptionsFor(mustEnd: true), isLimited: isLimited);
         var audit = new Audit(session.Context);
         new Commentary(session) { SaysMarks = session.Info.IsLive }.Run(audit);
         return audit;

@@ -77,6 +77,8 @@ internal sealed class BusStatistics(SourceInfo source)
     /// <summary>The places at which the file leaves out traffic.</summary>
     public long Omissions { get; private set; }
 
+    public bool IsPatchy => Omissions * 200 > Records;
+
     public long Resolution { get; private set; }
 
     public long CharacterTime { get; private set; }
@@ -97,7 +99,7 @@ internal sealed class BusStatistics(SourceInfo source)
         CharacterTime > 0
         && Duration > 0
         && source.Medium != Medium.Network
-        && Omissions * 200 <= Records
+        && !IsPatchy
         && (double)Bytes * CharacterTime / Duration is var load and < 0.999
             ? load
             : null;

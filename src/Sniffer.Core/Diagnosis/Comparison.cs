@@ -15,7 +15,7 @@ internal sealed record Change(string Kind, string Subject, UnitKey? Unit, string
         return Kind switch
         {
             "gone" => $"gone: {subject} (was {Before})",
-            "untested" => $"too little traffic to tell: {subject} (was {Before})",
+            "untested" => $"this capture cannot tell: {subject} (was {Before})",
             "new" => $"new: {subject} ({After})",
             "remains" => $"remains: {subject} ({Before} -> {After})",
             "poll-added" => $"poll added: {subject} ({After})",
@@ -40,6 +40,7 @@ internal static class Comparison
     {
         Finding[] old = [.. before.Findings()],
             now = [.. after.Findings()];
+        bool isBlind = now.Any(finding => finding.Code is "one-direction" or "wrong-line-settings");
         foreach (
             (string code, UnitKey? unit) in old.Concat(now).Select(finding => (finding.Code, finding.Unit)).Distinct()
         )
@@ -49,7 +50,8 @@ internal static class Comparison
             yield return new(
                 was is null ? "new"
                     : @is is not null ? "remains"
-                    : WouldShow(old.First(finding => finding.Code == code && finding.Unit == unit), before, after)
+                    : !isBlind
+                    && WouldShow(old.First(finding => finding.Code == code && finding.Unit == unit), before, after)
                         ? "gone"
                     : "untested",
                 code,
@@ -75,6 +77,13 @@ internal static class Comparison
             && before.Units.Find(unit)?.Requests > 0;
         double Traffic(Audit audit) =>
             byUnit ? audit.Units.Find(finding.Unit!.Value)?.Requests ?? 0 : audit.Bus.Records;
+
+        // A unit that has stopped replying is not cured.
+        if (byUnit && after.Units.Find(finding.Unit!.Value) is { Replies: 0 })
+        {
+            return false;
+        }
+
         return after.Bus.Frames > 0
             && finding.Count * Traffic(after) >= Math.Min(3, finding.Count / 2.0) * Traffic(before);
     }

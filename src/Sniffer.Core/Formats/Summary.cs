@@ -34,6 +34,8 @@ internal static class Summary
             { Mismatch: not Mismatch.None } =>
                 $"wrong {facts.Mismatch.ToString().ToLowerInvariant()} for request {facts.Request}",
             { Role: Role.Response, Request: 0 } => "request not heard",
+            { Role: Role.Response, Asked: null } when frame.Message.Function is { Reads: true } =>
+                "may be a late reply to the request before",
             { Role: Role.Request, Unit: Limits.Broadcast, Server: null } => "broadcast",
             _ => null,
         };

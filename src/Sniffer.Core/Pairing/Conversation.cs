@@ -32,9 +32,11 @@ internal abstract class Conversation(ITrafficSink sink, bool isTimed)
         facts.Latency = oneRead ? null : Between(request, reply);
     }
 
-    protected void Answer(Transaction transaction, Frame reply, Mismatch mismatch)
+    /// <summary>A doubtful reply ends the transaction, but its data gets no address.</summary>
+    protected void Answer(Transaction transaction, Frame reply, Mismatch mismatch, bool isDoubtful = false)
     {
         Link(reply, transaction.Request, mismatch);
+        reply.Facts.Asked = isDoubtful ? null : reply.Facts.Asked;
         Sink.OnFrame(reply);
         transaction.Response = reply;
         Close(transaction, reply.Message.IsException ? Outcome.Exception : Outcome.Answered);

@@ -15,7 +15,9 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
     private readonly List<Frame> _abandoned = [];
     private readonly Stack<Frame> _spare = [];
     private readonly Triples _triples = new();
+    private readonly bool[] _hasBeenLate = new bool[256];
     private State _state;
+    private Mismatch _answeredWith;
     private int _junkSinceReply;
     private bool _echoed;
     private bool _damagedRequestPending;
@@ -201,7 +203,7 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         Mismatch? mismatch = _state == State.Idle ? null : Reply.Compare(_current.Request.Message, frame.Message);
         if (OpenRequest is not null && mismatch == Mismatch.None)
         {
-            AnswerCurrent(frame, Mismatch.None);
+            AnswerCurrent(frame, Mismatch.None, MayBeLate(frame));
             return;
         }
 
@@ -210,7 +212,7 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         if (abandoned >= 0)
         {
             Link(frame, _abandoned[abandoned], Mismatch.None);
-            frame.Facts.IsLate = true;
+            frame.Facts.IsLate = _hasBeenLate[frame.MessageBytes[0]] = true;
 
             // Two replies that each fit both requests: nothing says which is which.
             if (fitsAnswered && frame.Facts.Asked != _current.Request.Range)
@@ -223,7 +225,10 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
         else if (fitsAnswered)
         {
             Link(frame, _current.Request, Mismatch.None);
-            frame.Facts.IsDuplicate = true;
+
+            // A first reply with another unit or function was meant for a request that went unheard.
+            frame.Facts.IsDuplicate = _answeredWith is not (Mismatch.Unit or Mismatch.Function);
+            _answeredWith = Mismatch.None;
         }
         else if (
             _state == State.Waiting
@@ -247,13 +252,21 @@ internal sealed class SerialConversation(ITrafficSink sink, bool isTimed) : Conv
     /// <summary>A frame that differs from the request in unit and in more than that answers something else.</summary>
     private static bool IsOneFault(Mismatch fault) => byte.IsPow2((byte)fault);
 
-    private void AnswerCurrent(Frame frame, Mismatch mismatch)
+    /// <summary>It also fits the request just before, of other addresses, and its unit is known to reply late.</summary>
+    private bool MayBeLate(Frame reply) =>
+        _hasBeenLate[reply.MessageBytes[0]]
+        && _abandoned is [.., var before]
+        && before.Facts.Number == _current.Request.Facts.Unanswered
+        && before.Range != _current.Request.Range
+        && FindAbandoned(reply) == _abandoned.Count - 1;
+
+    private void AnswerCurrent(Frame frame, Mismatch mismatch, bool isDoubtful = false)
     {
         // Untimed, an echo looks like a retry; but retries are not what nearly every answered request needs.
         bool copyWasAnswered = _current.Request.Facts.RetryOf != 0 && frame.Facts.Resolution == 0;
         _echoes = copyWasAnswered ? Math.Min(_echoes + 1, 6) : _echoes;
-        Answer(_current, frame, mismatch);
-        _state = State.Answered;
+        Answer(_current, frame, mismatch, isDoubtful);
+        (_state, _answeredWith) = (State.Answered, mismatch);
     }
 
     private int FindAbandoned(Frame reply)

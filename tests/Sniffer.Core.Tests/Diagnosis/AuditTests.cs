@@ -80,7 +80,9 @@ public class AuditTests
         Audit before = Heard.From(Planted("unit-corruption"), Adapter.Exact, 60).Audit;
         BusPlan without = Demo.Switchboard() with { Devices = [.. Demo.Switchboard().Devices.Take(2)] };
 
-        Assert.All([Heard.From(without, Adapter.Exact, 60), Heard.From(ScriptedSource.Of([]))], after =>
+        Heard halfHeard = Heard.From(Planted("one-direction"), Adapter.Exact, 60);
+
+        Assert.All([Heard.From(without, Adapter.Exact, 60), halfHeard, Heard.From(ScriptedSource.Of([]))], after =>
             Assert.Equal(
                 "untested",
                 Comparison.Of(before, after.Audit).Single(change => change.Subject == "unit-corruption").Kind

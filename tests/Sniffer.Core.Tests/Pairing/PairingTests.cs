@@ -77,6 +77,30 @@ public class PairingTests
     }
 
     [Fact]
+    public void A_reply_that_fits_two_requests_to_a_unit_that_has_been_late_gets_no_address()
+    {
+        string[] crossed = ["01 03 0064 0001", "01 03 00C8 0001", "01 03 02 00D7", "01 03 02 0384"];
+
+        List<Frame> records = Heard.From(LogOfFrames([.. crossed, .. crossed, crossed[1], crossed[3]])).Records;
+
+        Assert.Equal(
+            [null, null, 200],
+            new[] { records[6], records[7], records[9] }.Select(reply => reply.Range?.Address)
+        );
+        Assert.Equal("may be a late reply to the request before", Sniffer.Formats.Summary.Remark(records[6]));
+    }
+
+    [Fact]
+    public void The_right_reply_after_one_of_another_function_is_no_second_reply()
+    {
+        Frame reply = Heard
+            .From($"1.000 {Framed(Ask)}\n1.015 {Framed("01 04 02 0007")}\n1.030 {Framed(Answer)}\n")
+            .Records[2];
+
+        Assert.Equal((1, false), (reply.Facts.Request, reply.Facts.IsDuplicate));
+    }
+
+    [Fact]
     public void A_reply_of_the_wrong_length_gets_no_address()
     {
         Frame reply = Heard.From(LogOfFrames(Ask, "01 03 04 0001 0002")).Records[1];

@@ -49,6 +49,7 @@ internal sealed class BusSaturated : IRule
                     !audit.Context.Source.IsTimed ? "the capture has no timing."
                     : audit.Context.Source.Medium == Medium.Network ? "the serial line is not seen from the network."
                     : audit.Bus.CharacterTime == 0 ? "the baud rate is unknown; give --baud."
+                    : audit.Bus.IsPatchy ? "the file leaves traffic out."
                     : "bytes arrive faster than the baud rate allows, as on a virtual port."
                 );
 }

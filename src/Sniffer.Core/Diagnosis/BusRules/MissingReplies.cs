@@ -34,7 +34,7 @@ internal sealed class MissingReplies : IRule
                     && figures.Replies == figures.InferredReplies
                     && figures.Replies * 10 < figures.Requests
                 );
-            if (neverReplied && missed.Count * 3 >= figures.Requests * 2)
+            if (neverReplied && (missed.Count * 3 >= figures.Requests * 2 || audit.Damage.Units.Find(unit.Key) is null))
             {
                 silent.Add(Silent(unit.Key, missed, figures));
             }

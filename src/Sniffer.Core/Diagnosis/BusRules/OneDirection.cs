@@ -38,6 +38,12 @@ internal sealed class OneDirection : IRule, ITrafficSink
 
     public IEnumerable<Finding> Judge(Audit audit)
     {
+        // A filter may have taken the other direction out.
+        if (audit.Bus.Omissions * 2 > audit.Bus.Records)
+        {
+            yield break;
+        }
+
         if (
             IsAlone(_requests, _sureReplies, _replies)
             && audit.Master.Requests * 2 > _requests.Count

@@ -230,6 +230,9 @@ function protocol.dissector(tvb, pinfo, tree)
     local is_request = nil
     if flag == 1 or flag == 2 then is_request = flag == 2 end
     add_message(tree, pinfo, frame(0, frame:len() - 2), "serial", is_request)
+  elseif not pinfo.visited and (frame or (name and name.value:sub(1, 5) ~= "mbudp" and tvb:len() >= 20)) then
+    -- The damage may be a new request, whose reply must not be read by the one before.
+    open_requests.serial = nil
   end
   for _, found in ipairs({ { tcp() }, { udp() } }) do
     for _, field in ipairs(found) do

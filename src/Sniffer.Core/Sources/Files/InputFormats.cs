@@ -44,6 +44,12 @@ internal static class InputFormats
 
     public static ISource Open(string[] paths, SourceOptions options)
     {
+        // A mistyped name gets its error before anything is printed or written.
+        foreach (string missing in paths.Skip(1).Where(path => path != "-" && !File.Exists(path)))
+        {
+            Input.Open(missing, options.Stop).Dispose();
+        }
+
         Input input = Input.Open(paths[0], options.Stop);
         try
         {
