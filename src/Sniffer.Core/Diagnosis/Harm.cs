@@ -50,7 +50,7 @@ internal sealed class Harm
         Hint hint = whole ? frame.Facts.Hint : default;
 
         // In a long frame, one flipped bit far from the end may explain a wrong last byte just as well.
-        if (hint.IsAtTail(frame.Length) || (hint.Kind == HintKind.BitFlipped && Crc.Of(frame.Bytes[..^1]) <= 0xFF))
+        if (hint.IsAtTail(frame.Length) || (hint.Kind == HintKind.BitFlipped && Crc.LacksLastByte(frame.Bytes[..^1])))
         {
             Tails.Add(frame);
             return;

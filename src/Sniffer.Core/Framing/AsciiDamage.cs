@@ -5,9 +5,6 @@ namespace Sniffer.Framing;
 /// <summary>Recognises damaged Modbus ASCII frames.</summary>
 internal sealed class AsciiDamage(Habits habits, Recent recent)
 {
-    /// <summary>The colon, the LRC and the line end.</summary>
-    private const int Envelope = 5;
-
     /// <summary>The record that these unexplained bytes start with; null if it is no such frame.</summary>
     public (int Length, FrameFacts Facts)? Next(ReadOnlySpan<byte> junk) =>
         (habits.SpeaksAscii ? Expected(junk) : null) ?? Delimited(junk);
@@ -31,10 +28,10 @@ internal sealed class AsciiDamage(Habits habits, Recent recent)
     private (int, FrameFacts)? Expected(ReadOnlySpan<byte> junk)
     {
         ReadOnlySpan<byte> open = recent.OpenRequest;
-        int reply = open.IsEmpty ? 0 : (2 * Reply.LengthFor(new Message(open, Role.Request))) + Envelope,
-            poll = (2 * (Habits.PollLength - Crc.Length)) + Envelope;
+        int reply = open.IsEmpty ? 0 : Ascii.FrameLength(Reply.LengthFor(new Message(open, Role.Request))),
+            poll = Ascii.FrameLength(Habits.PollLength - Crc.Length);
         if (
-            reply > Envelope + 4
+            reply > Ascii.FrameLength(Shape.HeaderLength)
             && reply <= Math.Min(junk.Length, Limits.MaxAsciiFrame)
             && Misfits(junk[..reply]) <= 1
             && (

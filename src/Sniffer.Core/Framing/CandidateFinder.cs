@@ -181,7 +181,7 @@ internal sealed class CandidateFinder(Window window, Timing timing, Habits habit
         {
             // Vendors mostly copy the standard's two shapes: two words, or a byte count.
             bool counted = bytes.Length > 3 && bytes[2] == bytes.Length - 3;
-            Role other = message.Role == Role.Request ? Role.Response : Role.Request;
+            Role other = message.Role.Opposite();
             gain =
                 lengthIsKnown ? 3
                 : counted ? 0

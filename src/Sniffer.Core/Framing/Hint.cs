@@ -28,7 +28,7 @@ internal readonly record struct Hint(HintKind Kind, int Offset, byte Expected = 
     {
         if (frame.Length < nominal)
         {
-            bool onlyLastIsMissing = frame.Length == nominal - 1 && Crc.Of(frame) <= 0xFF;
+            bool onlyLastIsMissing = frame.Length == nominal - 1 && Crc.LacksLastByte(frame);
             return onlyLastIsMissing
                 ? new(HintKind.ByteMissing, frame.Length, (byte)Crc.Of(frame))
                 : new(HintKind.CutShort, nominal);

@@ -55,7 +55,7 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             return due || bytes.Length < Habits.PollLength ? Outlook.Wait : Outlook.Doubt;
         }
 
-        bool either = length == FrameSearch.RuleLength(bytes, role == Role.Request ? Role.Response : Role.Request);
+        bool either = length == FrameSearch.RuleLength(bytes, role.Opposite());
         if (!Crc.Checks(bytes[..length]) || !IsExpected(bytes[..length], role, either))
         {
             return Outlook.Doubt;

@@ -64,7 +64,7 @@ internal sealed class Suspects(Habits habits, Recent recent)
                 && length <= bytes.Length
                 && bytes[0] <= Limits.MaxUnit
                 && Function.Find(bytes[1] & ~Limits.ExceptionFlag) is not null
-                && Crc.Of(bytes[..length]) <= 0xFF
+                && Crc.LacksLastByte(bytes[..length])
                 && Legality.Of(new Message(bytes[..(length - 1)], role)) == Violation.None
             )
             {

@@ -112,7 +112,7 @@ internal static class Turn
     public static bool IsPrompt(long? silence, long usualLatency) => !(silence > Math.Max(Prompt, 2 * usualLatency));
 
     /// <summary>A copy of a write to a unit that answers nothing else, unless the clock shows it prompt.</summary>
-    public static bool IsRetry(long? silence, byte unit, Habits habits) =>
+    private static bool IsRetry(long? silence, byte unit, Habits habits) =>
         habits.IsSilent(unit) && (silence is null || !IsPrompt(silence, habits.Latency(unit)));
 
     /// <summary>A reply whose CRC ends in a zero checks without it, and may then be as long as a request.</summary>

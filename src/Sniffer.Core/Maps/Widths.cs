@@ -80,11 +80,7 @@ internal static class Widths
             );
         bool bits =
             header.Contains("bit")
-            || (
-                sized.Length > 0
-                && sized.All(entry => entry.Size is 8 or 16 or 32 or 64)
-                && sized.Any(entry => entry.Size > 8)
-            );
+            || (sized.All(entry => entry.Size is 8 or 16 or 32 or 64) && sized.Any(entry => entry.Size > 8));
         return registers ? 16
             : bytes ? 8
             : bits ? 1

@@ -68,7 +68,7 @@ internal sealed class Speakers
     /// </summary>
     private Role Believed(in FrameFacts facts)
     {
-        Role other = facts.Direction == Role.Request ? Role.Response : Role.Request;
+        Role other = facts.Direction.Opposite();
         return _heard.GetValueOrDefault((facts.Channel, other)) switch
         {
             ( > 0, 0) => Role.Response,

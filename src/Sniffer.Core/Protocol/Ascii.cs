@@ -11,6 +11,9 @@ internal static class Ascii
 {
     private const int MinDigits = 6;
 
+    /// <summary>The colon, the LRC and the line end.</summary>
+    private const int Envelope = 5;
+
     public static bool IsStart(byte value) => (value & 0x7F) == ':';
 
     /// <summary>The first start from <paramref name="from"/> on, or -1.</summary>
@@ -39,7 +42,9 @@ internal static class Ascii
     }
 
     /// <summary>The length of unit and PDU in a frame of this length.</summary>
-    public static int MessageLength(int frameLength) => (frameLength - 5) / 2;
+    public static int MessageLength(int frameLength) => (frameLength - Envelope) / 2;
+
+    public static int FrameLength(int messageLength) => (2 * messageLength) + Envelope;
 
     /// <summary>The hex digits that follow the colon; 0 if there is no colon.</summary>
     public static int Digits(ReadOnlySpan<byte> text)

@@ -37,6 +37,9 @@ internal static class Crc
 
     public static bool Checks(ReadOnlySpan<byte> frame) => frame.Length >= Limits.MinFrame && Of(frame) == 0;
 
+    /// <summary>One more byte would make it check: a message and the first half of its CRC.</summary>
+    public static bool LacksLastByte(ReadOnlySpan<byte> bytes) => Of(bytes) <= 0xFF;
+
     public static byte[] Append(ReadOnlySpan<byte> message)
     {
         ushort crc = Of(message);

@@ -47,7 +47,8 @@ internal sealed record Mark(MarkKind Kind, long Time, string Text)
     }
 
     /// <summary>No frame continues across the mark, and no reply is owed to a request before it.</summary>
-    public bool Interrupts => Kind == MarkKind.Lost || IsQuiet;
+    public bool Interrupts =>
+        Kind is MarkKind.Lost or MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed or MarkKind.Shortened;
 
     /// <summary>The user needs no line about it.</summary>
     public bool IsQuiet => Kind is MarkKind.Probing or MarkKind.Skipped or MarkKind.Closed or MarkKind.Shortened;

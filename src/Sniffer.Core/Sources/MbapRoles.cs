@@ -28,9 +28,7 @@ internal sealed class MbapRoles
                 : shape == side ? 1
                 : -1;
             _votesForClient = Math.Clamp(_votesForClient + vote, -MostVotes, MostVotes);
-            return _votesForClient >= 0 ? side
-                : side == Role.Request ? Role.Response
-                : Role.Request;
+            return _votesForClient >= 0 ? side : side.Opposite();
         }
 
         ushort id = bytes.Length >= 2 ? BinaryPrimitives.ReadUInt16BigEndian(bytes) : default;

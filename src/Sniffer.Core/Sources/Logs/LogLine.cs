@@ -103,6 +103,9 @@ internal sealed partial class LogLine
     /// <summary>The tool printed only the start of the bytes.</summary>
     public bool Shortens(HexRun run) => run.Style != "dump" && Ellipsis().IsMatch(_text, run.End);
 
+    /// <summary>It is the second or a later frame of its line.</summary>
+    public bool FollowsPeer(HexRun run) => LeadOf(run) > 0;
+
     /// <summary>Where the text that introduces a run starts: a line may hold a request and then its reply.</summary>
     private int LeadOf(HexRun run) =>
         Runs.LastOrDefault(other => other.End <= run.Start && other.IsPeerOf(run))?.End ?? 0;

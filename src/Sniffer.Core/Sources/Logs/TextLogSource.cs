@@ -114,10 +114,7 @@ internal sealed class TextLogSource : LineSource
         Role own = line.DirectionOf(run);
         bool continues =
             line.Time is null && own == Role.Unknown && (line.Offset is not null || _heading.Time is not null);
-        if (
-            !line.Runs.Any(other => other.Start < run.Start && other.IsPeerOf(run))
-            && IsLoggedTwice(run.Bytes, kind, own)
-        )
+        if (!line.FollowsPeer(run) && IsLoggedTwice(run.Bytes, kind, own))
         {
             return false;
         }
