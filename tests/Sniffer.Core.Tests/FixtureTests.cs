@@ -27,7 +27,7 @@ public class FixtureTests
         );
         Assert.Equal(
             [1_772_442_000_040_000_000, 1_772_442_000_056_000_000],
-            heard.Records[1].Reads.Select(read => read.Arrival)
+            heard.Records[1].Reads.ToArray().Select(read => read.Arrival)
         );
         Assert.Equal(
             [(MarkKind.Note, "terminator fitted"), (MarkKind.Lost, "port lost")],

@@ -123,7 +123,7 @@ internal sealed class BusStatistics(SourceInfo source)
         _brokeOff = null;
         Duration = Math.Min(Nanos.Latest, Duration + Math.Max(0, facts.End - from));
         (_lastEnd, Resolution, CharacterTime) = (Math.Max(from, facts.End), facts.Resolution, facts.CharacterTime);
-        if (facts.Gap is { } gap && facts.Status != FrameStatus.Noise && facts.Server is null)
+        if (facts.Gap is { } gap && facts.Status != FrameStatus.Noise && frame.Server is null)
         {
             Gaps.Add(gap);
         }

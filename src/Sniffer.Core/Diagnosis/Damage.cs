@@ -11,7 +11,7 @@ internal sealed class Damage
 
     private readonly List<Frame> _pending = [];
     private readonly Stack<Frame> _spare = [];
-    private FrameFacts? _before;
+    private (byte? Unit, string? Server, long Number, long Request)? _before;
     private int _expected,
         _pendingBytes;
 
@@ -38,7 +38,7 @@ internal sealed class Damage
         if (_pendingBytes > 4 * Limits.MaxFrame)
         {
             Sort(null);
-            (_before, _expected) = (default(FrameFacts), 0);
+            (_before, _expected) = ((null, null, 0, 0), 0);
         }
     }
 
@@ -51,7 +51,7 @@ internal sealed class Damage
             Sort(frame);
         }
 
-        _before = frame.Facts;
+        _before = (frame.Facts.Unit, frame.Server, frame.Facts.Number, frame.Facts.Request);
         Message message = frame.Message;
         _expected =
             message is { Role: Role.Request, ExpectsReply: true } && frame.Facts.Mode == Mode.Rtu

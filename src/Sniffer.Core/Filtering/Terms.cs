@@ -18,7 +18,7 @@ internal static class Terms
         ["read"] = frame => Function.Find(frame.Facts.Function ?? 0) is { Reads: true },
         ["write"] = Summary.IsWrite,
         ["exception"] = frame => frame.IsOk && frame.Message.IsException,
-        ["broadcast"] = frame => frame.Facts is { Unit: Limits.Broadcast, Server: null },
+        ["broadcast"] = frame => frame is { Facts.Unit: Limits.Broadcast, Server: null },
         ["damaged"] = frame => frame.IsDamaged,
         ["noise"] = frame => frame.Facts.Status == FrameStatus.Noise,
         ["retry"] = frame => frame.Facts.RetryOf > 0,
@@ -114,7 +114,7 @@ internal static class Terms
                 "name" => Name(sign, value.Text),
                 "hex" => Hex(sign, value),
                 "server" => Words(sign, (frame, in _) =>
-                    frame.Facts.Server is { } server
+                    frame.Server is { } server
                     && (
                         sign.Is("~", "!~")
                             ? server.Contains(value.Text, StringComparison.Ordinal)

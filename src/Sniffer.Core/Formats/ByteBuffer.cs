@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Sniffer.Formats;
@@ -39,10 +40,26 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
         return this;
     }
 
+    /// <summary>Exactly this many bytes after those written. <see cref="Advance"/> counts them as written.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<byte> Room(int count)
+    {
+        // This is the one bounds check. It holds for negative numbers too.
+        if ((ulong)(uint)Length + (uint)count > (uint)_bytes.Length)
+        {
+            Grow(count);
+        }
+
+        return MemoryMarshal.CreateSpan(
+            ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_bytes), (uint)Length),
+            count
+        );
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ByteBuffer Put(ReadOnlySpan<byte> bytes)
     {
-        bytes.CopyTo(GetSpan(bytes.Length));
+        bytes.CopyTo(Room(bytes.Length));
         Length += bytes.Length;
         return this;
     }
@@ -50,11 +67,12 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ByteBuffer Put(byte value)
     {
-        GetSpan(1)[0] = value;
+        Room(1)[0] = value;
         Length++;
         return this;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ByteBuffer Put(char ascii) => Put((byte)ascii);
 
     public ByteBuffer Put(ReadOnlySpan<char> text)
@@ -90,5 +108,10 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     public override string ToString() => Encoding.UTF8.GetString(Written);
 
-    private void Grow(int more) => Array.Resize(ref _bytes, Math.Max(_bytes.Length * 2, Length + more + 1));
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Grow(int more)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(Length | more);
+        Array.Resize(ref _bytes, Math.Max(_bytes.Length * 2, checked(Length + more + 1)));
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sniffer.Framing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
@@ -7,7 +8,7 @@ namespace Sniffer.Formats;
 /// <summary>One JSON object for each record. This is the hot path, so it writes UTF-8 directly.</summary>
 internal sealed class JsonLines(Output output, Context context) : RecordWriter(output, context)
 {
-    private readonly JsonValues _values = new(context.Maps);
+    private readonly JsonValues _values = new();
 
     protected override void Write(Frame frame, ByteBuffer line)
     {
@@ -23,23 +24,30 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
             line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"');
         }
 
-        PutHeader(line, facts);
-        Content content = frame.IsOk ? PutContent(line, frame) : default;
-        PutPairing(line, facts);
+        PutHeader(line, frame);
+        Message message = frame.IsOk ? frame.Message : default;
+        var content = Content.Of(message, in facts.Asked);
+        if (frame.IsOk)
+        {
+            PutContent(line, frame, message, content);
+        }
+
+        PutPairing(line, frame);
         line.Put(",\"hex\":\""u8).PutHex(frame.Bytes).Put('"');
         if (!frame.IsOk || facts.Errors != LineError.None)
         {
             PutDamage(line, frame);
         }
 
-        if (content.Range is { } range && Maps.Of(frame) is { } unit)
+        if (content is { Count: > 0, Address: not null } && Maps.Naming(frame) is { } unit)
         {
-            _values.Put(line, frame, content, (unit, range));
+            _values.Put(line, frame, content, unit);
         }
 
         line.Put("}\n"u8);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void PutIfAny(ByteBuffer line, ReadOnlySpan<byte> key, long number)
     {
         if (number != 0)
@@ -48,25 +56,23 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         }
     }
 
-    private static void PutHeader(ByteBuffer line, in FrameFacts facts)
+    private static void PutHeader(ByteBuffer line, Frame frame)
     {
-        line.Put(
-            facts.Status switch
-            {
-                FrameStatus.Ok => ",\"status\":\"ok\""u8,
-                FrameStatus.BadCrc => ",\"status\":\"bad-crc\""u8,
-                FrameStatus.Truncated => ",\"status\":\"truncated\""u8,
-                _ => ",\"status\":\"noise\""u8,
-            }
-        );
-        line.Put(
-            facts.Role switch
-            {
-                Role.Request => ",\"role\":\"request\""u8,
-                Role.Response => ",\"role\":\"response\""u8,
-                _ => ",\"role\":\"unknown\""u8,
-            }
-        );
+        // A copy of fixed length is much the quicker, so each text has its own call.
+        ref FrameFacts facts = ref frame.Facts;
+        _ = facts.Status switch
+        {
+            FrameStatus.Ok => line.Put(",\"status\":\"ok\""u8),
+            FrameStatus.BadCrc => line.Put(",\"status\":\"bad-crc\""u8),
+            FrameStatus.Truncated => line.Put(",\"status\":\"truncated\""u8),
+            _ => line.Put(",\"status\":\"noise\""u8),
+        };
+        _ = facts.Role switch
+        {
+            Role.Request => line.Put(",\"role\":\"request\""u8),
+            Role.Response => line.Put(",\"role\":\"response\""u8),
+            _ => line.Put(",\"role\":\"unknown\""u8),
+        };
         if (facts.Unit is { } unit)
         {
             line.Put(",\"unit\":"u8).PutNumber(unit);
@@ -82,15 +88,14 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
             line.Put(facts.Mode == Mode.Ascii ? ",\"mode\":\"ascii\""u8 : ",\"mode\":\"mbap\""u8);
         }
 
-        if (facts.Server is { } server)
+        if (frame.Server is { } server)
         {
             line.Put(",\"server\":"u8).PutJson(server);
         }
     }
 
-    private static Content PutContent(ByteBuffer line, Frame frame)
+    private static void PutContent(ByteBuffer line, Frame frame, in Message message, in Content content)
     {
-        Message message = frame.Message;
         if (message.Exception is { } code)
         {
             line.Put(",\"exception\":"u8).PutNumber(code);
@@ -101,18 +106,17 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
             line.Put(",\"address\":"u8).PutNumber(range.Address).Put(",\"count\":"u8).PutNumber(range.Count);
         }
 
-        var content = Content.Of(message, frame.Facts.Asked);
         if (content.HasBits || content.HasRegisters)
         {
-            line.Put(content.HasBits ? ",\"bits\":["u8 : ",\"registers\":["u8).PutList(content, ',').Put(']');
+            (content.HasBits ? line.Put(",\"bits\":["u8) : line.Put(",\"registers\":["u8))
+                .PutList(content, ',')
+                .Put(']');
         }
 
         if (message.Function is { Code: 7 or 8 or 11 or 12 or > 16 })
         {
             PutFields(line, frame);
         }
-
-        return content;
     }
 
     /// <summary>For the functions whose content is more than addresses and data.</summary>
@@ -157,8 +161,9 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         line.Put(errors.IsEmpty ? [] : "]"u8);
     }
 
-    private void PutPairing(ByteBuffer line, in FrameFacts facts)
+    private void PutPairing(ByteBuffer line, Frame frame)
     {
+        ref FrameFacts facts = ref frame.Facts;
         PutIfAny(line, ",\"request\":"u8, facts.Request);
         if (facts.Latency is { } latency)
         {
@@ -181,7 +186,7 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
             line.Put(",\"mismatch\":"u8).PutJson(facts.Mismatch.ToString().ToLowerInvariant());
         }
 
-        if (Source.Channels > 1 && facts.Server is null)
+        if (Source.Channels > 1 && frame.Server is null)
         {
             line.Put(",\"channel\":"u8).PutNumber(facts.Channel);
         }

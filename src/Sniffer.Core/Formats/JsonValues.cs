@@ -5,137 +5,157 @@ using Sniffer.Protocol;
 
 namespace Sniffer.Formats;
 
-/// <summary>A frame's named values as JSON.</summary>
-internal sealed class JsonValues(UnitMaps maps)
+/// <summary>
+/// A frame's named values as JSON. Most of a poll's data is what it was last time, so its last text is copied, and only
+/// the values in registers that changed are read and written anew.
+/// </summary>
+internal sealed class JsonValues
 {
+    private const int MostPolls = 1024,
+        LongestText = 16 << 10;
+
     private readonly List<Value> _values = [];
-    private readonly Diagnosis.Ledger<(MappedUnit, AddressRange), Repeat> _repeats = new(limit: 1024);
+    private readonly Dictionary<Poll, Printed> _printed = [];
+    private readonly Printed _unkept = new();
 
-    /// <summary>Everything that is fixed about a point, up to its value.</summary>
-    public static byte[] Describe(Point point)
+    public void Put(ByteBuffer line, Frame frame, in Content content, MappedUnit unit)
     {
-        var json = new ByteBuffer();
-        (string Key, string Text)[] names =
-        [
-            ("group", point.Group),
-            ("name", point.Name),
-            ("label", point.Label),
-            ("alias", point.Alias),
-            ("table", point.Table.Name()),
-        ];
-        foreach ((string key, string text) in names.Where(name => name.Text.Length > 0))
+        // Broadcasts get a new unit for each range, and would fill the table.
+        var poll = new Poll(unit, content.Range.GetValueOrDefault());
+        if (!_printed.TryGetValue(poll, out Printed? last))
         {
-            json.PutJson(key).Put(':').PutJson(text).Put(',');
+            bool isKept = _printed.Count < MostPolls && frame.Facts.Unit != Limits.Broadcast;
+            last = isKept ? _printed[poll] = new Printed() : _unkept;
         }
 
-        json.Put("\"address\":"u8).PutNumber(point.Address);
-        if (point.RegisterMask != 0)
+        int start = line.Length;
+        if (last.Revision != unit.Revision || last.Data.Length != content.Data.Length)
         {
-            json.Put($",\"mask\":{point.RegisterMask}");
+            PutAll(line, content, unit, last.Spots);
         }
-
-        if (point.Unit.Length > 0)
+        else if (Changed(content.Data, last.Data.Written) is not 0 and ulong changed)
         {
-            json.Put(",\"unit\":"u8).PutJson(point.Unit);
+            PutChanged(line, content, unit, last, changed);
         }
-
-        if (point.Has(Tags.Ack))
-        {
-            json.Put(",\"ack\":true"u8);
-        }
-
-        return json.Written.ToArray();
-    }
-
-    /// <summary>The fields of a value, without braces.</summary>
-    public static void PutValue(ByteBuffer line, in Value value)
-    {
-        line.Put(value.Point.EncodedJson ??= Describe(value.Point)).Put(",\"value\":"u8);
-        _ =
-            value.State != ValueState.Whole ? line.Put("null"u8)
-            : value.IsBit ? line.Put(value.Raw != 0 ? "true"u8 : "false"u8)
-            : value.Characters is { } characters ? line.PutJson(characters)
-            : line.PutNumber(value);
-        if (value.Text is { } text)
-        {
-            line.Put(",\"text\":"u8).PutJson(text);
-        }
-
-        if (value.Property is { } property)
-        {
-            line.Put(",\"property\":"u8).PutNumber(property);
-        }
-
-        if (value.IsAssumed)
-        {
-            line.Put(",\"assumed\":true"u8);
-        }
-    }
-
-    /// <summary>Most polls get the same data as last time, and then the same text.</summary>
-    public void Put(ByteBuffer line, Frame frame, in Content content, (MappedUnit Unit, AddressRange Range) poll)
-    {
-        bool mayRepeat =
-            poll.Unit.Map.Rules.Layouts is null
-            && frame.Facts is { Mismatch: Mismatch.None, Unit: not Limits.Broadcast };
-        Repeat? last = mayRepeat ? _repeats[poll] : null;
-        if (last is not null && !_repeats.HasOverflowed && content.Data.SequenceEqual(last.Data.Written))
+        else
         {
             line.Put(last.Text.Written);
             return;
         }
 
-        int start = line.Length;
-        maps.Read(frame, content, _values);
-        PutValues(line, poll.Unit);
-        last?.Keep(content.Data, line.Written[start..]);
+        if (last != _unkept && line.Length - start <= LongestText)
+        {
+            last.Revision = unit.Revision;
+            last.Data.Clear().Put(content.Data);
+            last.Text.Clear().Put(line.Written[start..]);
+        }
+        else if (last != _unkept)
+        {
+            _printed[poll] = _unkept;
+        }
     }
 
-    private void PutValues(ByteBuffer line, MappedUnit unit)
+    /// <summary>One bit for each register. Those that are 64 apart share it.</summary>
+    private static ulong BitOf(int offset) => 1UL << (offset >> 1);
+
+    private static ulong Changed(ReadOnlySpan<byte> data, ReadOnlySpan<byte> before)
     {
+        ulong changed = 0;
+        for (int i = 0; i < data.Length; i++)
+        {
+            changed |= (data[i] == before[i] ? 0UL : 1UL) << (i >> 1);
+        }
+
+        return changed;
+    }
+
+    private static ulong RegistersOf(in Value value, in Content content)
+    {
+        int origin = DeviceMap.CellsOf(content.Range.GetValueOrDefault()).First;
+        ulong registers = value.Point.Property is { } cell ? BitOf(cell - origin) : 0;
+        for (int i = 0; i < value.Length; i++)
+        {
+            registers |= BitOf(value.Offset - content.Offset + i);
+        }
+
+        return registers;
+    }
+
+    private static void PutChanged(ByteBuffer line, in Content content, MappedUnit unit, Printed last, ulong changed)
+    {
+        ReadOnlySpan<byte> text = last.Text.Written;
+        int start = line.Length,
+            copied = 0,
+            growth = 0;
+        foreach (ref Spot spot in CollectionsMarshal.AsSpan(last.Spots))
+        {
+            (int from, int to) = (spot.Start, spot.End);
+            spot.Start += growth;
+            if ((spot.Registers & changed) != 0)
+            {
+                line.Put(text[copied..from]).PutValue(unit.Read(spot.Point, content));
+                (copied, growth) = (to, line.Length - start - to);
+            }
+
+            spot.End += growth;
+        }
+
+        line.Put(text[copied..]);
+    }
+
+    private void PutAll(ByteBuffer line, in Content content, MappedUnit unit, List<Spot> spots)
+    {
+        int start = line.Length;
+        spots.Clear();
+        _values.Clear();
+        unit.Read(content, _values);
         if (unit.Origin != MapOrigin.Given && _values.Count > 0)
         {
             line.Put(",\"map\":"u8).PutJson(unit.Map.Name).Put(",\"map_inferred\":true"u8);
         }
 
-        int whole = 0,
-            partial = 0;
         foreach (ref readonly Value value in CollectionsMarshal.AsSpan(_values))
         {
             if (value.State != ValueState.Partial)
             {
-                PutValue(line.Put(whole++ == 0 ? ",\"values\":[{"u8 : "},{"u8), value);
+                int from = line.Put(spots.Count == 0 ? ",\"values\":[{"u8 : "},{"u8).PutPoint(value.Point).Length;
+                line.PutValue(value);
+                spots.Add(new Spot(value.Point, RegistersOf(value, content), from - start, line.Length - start));
             }
         }
 
-        line.Put(whole > 0 ? "}]"u8 : []);
-        for (int i = 0; whole + partial < _values.Count; i++)
+        line.Put(spots.Count > 0 ? "}]"u8 : []);
+        int partial = 0;
+        for (int i = 0; spots.Count + partial < _values.Count; i++)
         {
             if (_values[i] is { State: ValueState.Partial, Point: var point })
             {
-                line.Put(partial++ == 0 ? ",\"partial\":[{"u8 : "},{"u8).Put(point.EncodedJson ??= Describe(point));
+                line.Put(partial++ == 0 ? ",\"partial\":[{"u8 : "},{"u8).PutPoint(point);
             }
         }
 
         line.Put(partial > 0 ? "}]"u8 : []);
     }
 
-    private sealed class Repeat
+    private readonly record struct Poll(MappedUnit Unit, AddressRange Range)
     {
-        private const int LongestText = 16 << 10;
+        public bool Equals(Poll other) => Unit == other.Unit && Range == other.Range;
+
+        public override int GetHashCode() => Unit.GetHashCode() ^ Range.GetHashCode();
+    }
+
+    /// <summary>Where a point's value stands in the text, and the registers that it is read from.</summary>
+    private record struct Spot(Point Point, ulong Registers, int Start, int End);
+
+    private sealed class Printed
+    {
+        /// <summary>The unit's, when the text was made; null if there is no text.</summary>
+        public int? Revision { get; set; }
 
         public ByteBuffer Data { get; } = new(32);
 
         public ByteBuffer Text { get; } = new();
 
-        public void Keep(ReadOnlySpan<byte> data, ReadOnlySpan<byte> text)
-        {
-            Data.Length = Text.Length = 0;
-            if (text.Length <= LongestText)
-            {
-                Data.Put(data);
-                Text.Put(text);
-            }
-        }
+        public List<Spot> Spots { get; } = [];
     }
 }

@@ -36,7 +36,7 @@ internal static class Summary
             { Role: Role.Response, Request: 0 } => "request not heard",
             { Role: Role.Response, Asked: null } when frame.Message.Function is { Reads: true } =>
                 "may be a late reply to the request before",
-            { Role: Role.Request, Unit: Limits.Broadcast, Server: null } => "broadcast",
+            { Role: Role.Request, Unit: Limits.Broadcast } when frame.Server is null => "broadcast",
             _ => null,
         };
         return facts.Errors == LineError.None

@@ -110,10 +110,7 @@ internal sealed class TextLines(Output output, Context context, Ink ink, int wid
             ink.Put(line.Put("  "u8), Colour.Faint, _piece.Written);
         }
 
-        if (
-            frame.Facts is { Role: Role.Request, Unit: { } unit }
-            && (Maps.NameOf(unit) ?? frame.Facts.Server) is { } name
-        )
+        if (frame.Facts is { Role: Role.Request, Unit: { } unit } && (Maps.NameOf(unit) ?? frame.Server) is { } name)
         {
             ink.Put(line.Put("  "u8), Colour.Faint, _piece.Clear().Put(name).MakePrintable(0).Written);
         }

@@ -1,4 +1,4 @@
-using System.Buffers.Text;
+using System.Buffers.Binary;
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -12,25 +12,23 @@ namespace Sniffer.Formats;
 /// <summary>Writes numbers and text straight into UTF-8, the same in every locale.</summary>
 internal static class Utf8Text
 {
-    private static readonly ushort[] HexPairs = Pairs(256, "x2"),
-        DigitPairs = Pairs(100, "00");
+    private static readonly ushort[] HexPairs = MemoryMarshal
+        .Cast<byte, ushort>(
+            Encoding.ASCII.GetBytes(
+                Convert.ToHexStringLower([.. Enumerable.Range(0, 256).Select(value => (byte)value)])
+            )
+        )
+        .ToArray();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ByteBuffer PutNumber(this ByteBuffer output, long number)
-    {
-        if ((ulong)number < 10)
-        {
-            return output.Put((byte)('0' + number));
-        }
-
-        Utf8Formatter.TryFormat(number, output.GetSpan(20), out int written);
-        output.Advance(written);
-        return output;
-    }
+    public static ByteBuffer PutNumber(this ByteBuffer output, long number) =>
+        (ulong)number < 10 ? output.Put((byte)('0' + number))
+        : number < 0 ? output.Put('-').PutUnsigned((ulong)-number)
+        : output.PutUnsigned((ulong)number);
 
     public static ByteBuffer PutUnsigned(this ByteBuffer output, ulong number)
     {
-        Utf8Formatter.TryFormat(number, output.GetSpan(20), out int written);
+        int written = Digits.Write(output.Room(Digits.Room), number);
         output.Advance(written);
         return output;
     }
@@ -51,29 +49,25 @@ internal static class Utf8Text
     )
     {
         int count = Math.Min(content.Count, most);
-        Span<byte> room = output.GetSpan(6 * count);
+        Span<byte> room = output.Room((6 * count) + Digits.Room);
         int at = 0;
-        bool bits = content.HasBits;
-        for (int i = 0; i < count; i++)
+        if (content.HasBits)
         {
-            uint number = bits
-                ? content.Bit(i)
-                    ? 1u
-                    : 0u
-                : content.Register(i);
-            at +=
-                number < 10 ? 1
-                : number < 100 ? 2
-                : number < 1000 ? 3
-                : number < 10_000 ? 4
-                : 5;
-            int digit = at;
-            do
+            for (int i = 0; i < count; i++, at += 2)
             {
-                room[--digit] = (byte)('0' + (number % 10));
-                number /= 10;
-            } while (number > 0);
-            room[at++] = (byte)separator;
+                (room[at], room[at + 1]) = ((byte)(content.Bit(i) ? '1' : '0'), (byte)separator);
+            }
+        }
+        else
+        {
+            foreach (ushort register in MemoryMarshal.Cast<byte, ushort>(content.Data)[..count])
+            {
+                at += Digits.Write(
+                    room[at..],
+                    BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(register) : register
+                );
+                room[at++] = (byte)separator;
+            }
         }
 
         output.Advance(Math.Max(0, at - 1));
@@ -110,7 +104,7 @@ internal static class Utf8Text
     public static ByteBuffer PutHex(this ByteBuffer output, ReadOnlySpan<byte> bytes)
     {
         // Most frames are too short for the runtime's vectorised conversion to pay.
-        Span<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(output.GetSpan(2 * bytes.Length))[..bytes.Length];
+        Span<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(output.Room(2 * bytes.Length))[..bytes.Length];
         ushort[] hex = HexPairs;
         for (int i = 0; i < pairs.Length; i++)
         {
@@ -134,38 +128,12 @@ internal static class Utf8Text
     private static ByteBuffer PutMicroseconds(ByteBuffer output, long nanos, uint perUnit)
     {
         ulong micros = ((ulong)Math.Abs(nanos) + 500) / 1000;
-        (nanos < 0 && micros > 0 ? output.Put('-') : output).PutNumber((long)(micros / perUnit));
-        return PutFraction(output, (uint)(micros % perUnit) * (1_000_000 / perUnit));
-    }
-
-    private static ByteBuffer PutFraction(ByteBuffer output, uint millionths)
-    {
-        if (millionths == 0)
-        {
-            return output;
-        }
-
-        Span<byte> text = output.GetSpan(7)[..7];
-        Span<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(text[1..]);
-        ushort[] digits = DigitPairs;
-        (text[0], pairs[0], pairs[1], pairs[2]) = (
-            (byte)'.',
-            digits[millionths / 10_000],
-            digits[millionths / 100 % 100],
-            digits[millionths % 100]
+        Span<byte> room = (nanos < 0 && micros > 0 ? output.Put('-') : output).Room(2 * Digits.Room);
+        ulong whole = micros / perUnit;
+        int at = Digits.Write(room, whole);
+        output.Advance(
+            at + Digits.WriteFraction(room[at..], (uint)(micros - (whole * perUnit)) * (100_000_000 / perUnit))
         );
-        output.Advance(text.TrimEnd((byte)'0').Length);
         return output;
     }
-
-    private static ushort[] Pairs(int count, string format) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(number =>
-                    BitConverter.ToUInt16(
-                        Encoding.ASCII.GetBytes(number.ToString(format, CultureInfo.InvariantCulture))
-                    )
-                ),
-        ];
 }

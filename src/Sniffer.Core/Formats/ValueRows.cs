@@ -79,16 +79,17 @@ internal sealed class ValueRows : RecordWriter
                 Rows++;
                 _ = _format switch
                 {
-                    LineFormat.Csv => PutCsv(line, frame.Facts, value, content.IsWrite),
-                    LineFormat.Jsonl => PutJson(line, frame.Facts, value, content.IsWrite),
-                    _ => PutText(line, frame.Facts, value, content.IsWrite),
+                    LineFormat.Csv => PutCsv(line, frame, value, content.IsWrite),
+                    LineFormat.Jsonl => PutJson(line, frame, value, content.IsWrite),
+                    _ => PutText(line, frame, value, content.IsWrite),
                 };
             }
         }
     }
 
-    private ByteBuffer PutCsv(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
+    private ByteBuffer PutCsv(ByteBuffer line, Frame frame, in Value value, bool isWrite)
     {
+        ref FrameFacts facts = ref frame.Facts;
         Point point = value.Point;
         line.PutNumber(facts.Number).Put(',');
         (Source.IsTimed ? line.PutSeconds(facts.Start - Origin.Time) : line).Put(',');
@@ -102,14 +103,15 @@ internal sealed class ValueRows : RecordWriter
             : line.PutNumber(value);
         line.Put(',').PutCell(point.Unit).Put(',').PutCell(value.Text);
         return line.Put(isWrite ? ",write,"u8 : ",read,"u8)
-            .PutCell(facts.Server)
+            .PutCell(frame.Server)
             .Put(',')
             .Put(isWrite ? Report.Name(facts.Outcome) : "")
             .Put('\n');
     }
 
-    private ByteBuffer PutJson(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
+    private ByteBuffer PutJson(ByteBuffer line, Frame frame, in Value value, bool isWrite)
     {
+        ref FrameFacts facts = ref frame.Facts;
         line.Put("{\"n\":"u8).PutNumber(facts.Number);
         if (Source.IsTimed)
         {
@@ -121,7 +123,7 @@ internal sealed class ValueRows : RecordWriter
             line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"');
         }
 
-        if (facts.Server is { } server)
+        if (frame.Server is { } server)
         {
             line.Put(",\"server\":"u8).PutJson(server);
         }
@@ -132,12 +134,13 @@ internal sealed class ValueRows : RecordWriter
             line.Put(",\"write\":true,\"outcome\":"u8).PutJson(Report.Name(facts.Outcome));
         }
 
-        JsonValues.PutValue(line.Put(','), value);
+        line.Put(',').PutPoint(value.Point).PutValue(value);
         return line.Put("}\n"u8);
     }
 
-    private ByteBuffer PutText(ByteBuffer line, in FrameFacts facts, in Value value, bool isWrite)
+    private ByteBuffer PutText(ByteBuffer line, Frame frame, in Value value, bool isWrite)
     {
+        ref FrameFacts facts = ref frame.Facts;
         int name = PutPlace(line, facts).PutRight(facts.Unit, 4).Put("  "u8).Length;
         line.PutNamed(value).MakePrintable(name);
         return (isWrite ? line.Put(" (write: "u8).Put(Report.Name(facts.Outcome)).Put(')') : line).Put('\n');

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Sniffer.Pairing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
@@ -45,11 +46,14 @@ internal enum Mode : byte
 /// <param name="Arrival">When the read's last byte arrived.</param>
 /// <param name="Continues">The read goes on in the next record.</param>
 /// <param name="Direction">The source's hint, see <see cref="Chunk.Direction"/>.</param>
+[StructLayout(LayoutKind.Auto)]
 internal readonly record struct ReadPiece(int Length, long Arrival, bool Continues, Role Direction);
 
 /// <summary>
-/// Everything about a record but its bytes, as one value, so that it is cleared and copied in one step.
+/// The numbers that describe a record, as one value. It is copied several times a record, and a reference in it would
+/// make each copy several times as slow.
 /// </summary>
+[StructLayout(LayoutKind.Auto)]
 internal record struct FrameFacts
 {
     public FrameStatus Status;
@@ -68,7 +72,6 @@ internal record struct FrameFacts
     public LineError Errors;
     public int Channel;
     public Role Direction;
-    public string? Server;
 
     /// <summary>Bytes that the channel had delivered before this record.</summary>
     public long Offset;
@@ -134,9 +137,10 @@ internal sealed class Frame
     private byte[] _bytes = [];
     private LineError[] _errors = [];
     private byte[] _asciiMessage = [];
+    private ReadPiece[] _reads = [];
+    private int _readCount;
 
     // Every stage asks for the message, so where it lies and what its function is are worked out once.
-
     private int _messageStart,
         _messageLength;
     private Function? _function;
@@ -148,7 +152,10 @@ internal sealed class Frame
     /// <summary>One entry a byte, or empty if there were none.</summary>
     public ReadOnlySpan<LineError> ByteErrors => Facts.Errors == LineError.None ? [] : _errors.AsSpan(0, Length);
 
-    public List<ReadPiece> Reads { get; } = [];
+    public ReadOnlySpan<ReadPiece> Reads => _reads.AsSpan(0, _readCount);
+
+    /// <summary>The server's address and port in a network capture.</summary>
+    public string? Server { get; private set; }
 
     public bool IsOk => Facts.Status == FrameStatus.Ok;
 
@@ -165,23 +172,51 @@ internal sealed class Frame
     /// <summary>The addresses concerned: those that the frame names, or else those of its request.</summary>
     public AddressRange? Range => IsOk ? Message.Range ?? Facts.Asked : null;
 
-    /// <summary>Replaces the record. Line errors and reads are added afterwards.</summary>
-    public void Load(ReadOnlySpan<byte> bytes, in FrameFacts facts)
+    /// <summary>Replaces the record, whose <see cref="Facts"/> are set before. Line errors and reads follow.</summary>
+    public void Load(ReadOnlySpan<byte> bytes, string? server)
     {
         if (_bytes.Length < bytes.Length)
         {
             _bytes = new byte[Math.Max(32, bytes.Length * 2)];
         }
 
+        if (!ReferenceEquals(Server, server))
+        {
+            Server = server;
+        }
+
         bytes.CopyTo(_bytes);
-        Length = bytes.Length;
-        Facts = facts;
+        (Length, _readCount, _messageStart, _messageLength) = (bytes.Length, 0, 0, 0);
         Facts.Errors = LineError.None;
-        Reads.Clear();
-        (_messageStart, _messageLength) = (0, 0);
         if (IsOk)
         {
             FindMessage();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddRead(ReadPiece piece)
+    {
+        if (_readCount == _reads.Length)
+        {
+            Array.Resize(ref _reads, Math.Max(4, 2 * _readCount));
+        }
+
+        _reads[_readCount++] = piece;
+    }
+
+    /// <param name="reads">All the reads of the record.</param>
+    /// <param name="errors">One entry a byte, or empty.</param>
+    public void AddArrival(ReadOnlySpan<ReadPiece> reads, ReadOnlySpan<LineError> errors)
+    {
+        foreach (ReadPiece piece in reads)
+        {
+            AddRead(piece);
+        }
+
+        for (int i = 0; i < errors.Length; i++)
+        {
+            AddError(i, errors[i]);
         }
     }
 
@@ -204,18 +239,9 @@ internal sealed class Frame
 
     public Frame CopyFrom(Frame other)
     {
-        Load(other.Bytes, other.Facts);
-        foreach (ReadPiece piece in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(other.Reads))
-        {
-            Reads.Add(piece);
-        }
-
-        ReadOnlySpan<LineError> errors = other.ByteErrors;
-        for (int i = 0; i < errors.Length; i++)
-        {
-            AddError(i, errors[i]);
-        }
-
+        Facts = other.Facts;
+        Load(other.Bytes, other.Server);
+        AddArrival(other.Reads, other.ByteErrors);
         return this;
     }
 

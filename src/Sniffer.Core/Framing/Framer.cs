@@ -128,7 +128,8 @@ internal sealed class Framer
             return null;
         }
 
-        Fill(_window.Count, new FrameFacts { Status = FrameStatus.Noise });
+        _frame.Facts = new FrameFacts { Status = FrameStatus.Noise };
+        Fill(_window.Count);
         return _frame;
     }
 
@@ -256,13 +257,13 @@ internal sealed class Framer
     {
         while (junk > 0 && ripe > 0)
         {
-            (int length, FrameFacts facts) = _splitter.Next(junk);
+            (int length, _frame.Facts) = _splitter.Next(junk);
             if (length > ripe)
             {
                 return;
             }
 
-            Emit(length, facts);
+            Emit(length);
             (junk, ripe) = (junk - length, ripe - length);
         }
     }
@@ -274,15 +275,10 @@ internal sealed class Framer
         if (frame.IsWhole)
         {
             _timing.Learn(length, followsFrame: _recent.Junk == 0 && _lastEnd is not null);
-            Emit(
-                length,
-                new FrameFacts
-                {
-                    Role = frame.Role,
-                    RoleIsInferred = frame.RoleIsInferred,
-                    Mode = frame.Mode,
-                }
-            );
+            ref FrameFacts facts = ref _frame.Facts;
+            facts = default;
+            (facts.Role, facts.RoleIsInferred, facts.Mode) = (frame.Role, frame.RoleIsInferred, frame.Mode);
+            Emit(length);
             return;
         }
 
@@ -291,40 +287,34 @@ internal sealed class Framer
         ReadOnlySpan<byte> bytes = _window.Bytes[..length];
         byte unit = lostHead ? _window.LastByte : bytes[0];
         bool rtu = frame.Mode == Mode.Rtu;
-        Emit(
-            length,
-            new FrameFacts
-            {
-                Status = FrameStatus.Truncated,
-                Mode = frame.Mode,
-                Role = frame.Role,
-                Unit = rtu ? unit : null,
-                Function = rtu ? (byte)(bytes[lostHead ? 0 : 1] & ~Limits.ExceptionFlag) : null,
-                Hint = new Hint(HintKind.ByteMissing, lostHead ? 0 : length, lostHead ? unit : _window.Bytes[length]),
-            }
-        );
+        _frame.Facts = new FrameFacts
+        {
+            Status = FrameStatus.Truncated,
+            Mode = frame.Mode,
+            Role = frame.Role,
+            Unit = rtu ? unit : null,
+            Function = rtu ? (byte)(bytes[lostHead ? 0 : 1] & ~Limits.ExceptionFlag) : null,
+            Hint = new Hint(HintKind.ByteMissing, lostHead ? 0 : length, lostHead ? unit : _window.Bytes[length]),
+        };
+        Emit(length);
     }
 
-    private void Emit(int length, in FrameFacts facts)
+    /// <summary>Hands on the first bytes as the record whose kind is in the frame's facts.</summary>
+    private void Emit(int length)
     {
-        Fill(length, facts);
+        Fill(length);
         _lastEnd = _frame.Facts.End;
         _recent.Follow(_frame, _timing.IsTimed, zeroFollows: _window.Bytes[length..] is [0, ..]);
         _window.Remove(length);
         _emit(_frame);
     }
 
-    private void Fill(int length, in FrameFacts facts)
+    private void Fill(int length)
     {
-        _frame.Load(_window.Bytes[..length], facts);
+        _frame.Load(_window.Bytes[..length], _server);
         _window.Describe(_frame);
         ref FrameFacts filled = ref _frame.Facts;
-        (filled.Channel, filled.Server, filled.Offset, filled.Direction) = (
-            Channel,
-            _server,
-            _window.Offset,
-            _window[0].Direction
-        );
+        (filled.Channel, filled.Offset, filled.Direction) = (Channel, _window.Offset, _window[0].Direction);
         if (!_timing.IsTimed)
         {
             return;

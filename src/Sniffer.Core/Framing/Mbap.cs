@@ -43,27 +43,24 @@ internal static class Mbap
             : length > bytes.Length ? FrameStatus.Truncated
             : FrameStatus.Noise;
         bool headed = status != FrameStatus.Noise;
-        frame.Load(
-            bytes,
-            new FrameFacts
-            {
-                Status = status,
-                Mode = Mode.Mbap,
-                Role =
-                    !headed ? Role.Unknown
-                    : chunk.Direction == Role.Response ? Role.Response
-                    : Role.Request,
-                Unit = headed ? bytes[6] : null,
-                Function = headed ? (byte)(bytes[7] & ~Limits.ExceptionFlag) : null,
-                Hint = status == FrameStatus.Truncated ? new Hint(HintKind.CutShort, length) : default,
-                Channel = chunk.Channel,
-                Direction = chunk.Direction,
-                Server = chunk.Server,
-                Start = chunk.Time,
-                End = chunk.Time,
-                Resolution = Nanos.Microsecond,
-            }
-        );
-        frame.Reads.Add(new ReadPiece(bytes.Length, chunk.Time, false, chunk.Direction));
+        frame.Facts = new FrameFacts
+        {
+            Status = status,
+            Mode = Mode.Mbap,
+            Role =
+                !headed ? Role.Unknown
+                : chunk.Direction == Role.Response ? Role.Response
+                : Role.Request,
+            Unit = headed ? bytes[6] : null,
+            Function = headed ? (byte)(bytes[7] & ~Limits.ExceptionFlag) : null,
+            Hint = status == FrameStatus.Truncated ? new Hint(HintKind.CutShort, length) : default,
+            Channel = chunk.Channel,
+            Direction = chunk.Direction,
+            Start = chunk.Time,
+            End = chunk.Time,
+            Resolution = Nanos.Microsecond,
+        };
+        frame.Load(bytes, chunk.Server);
+        frame.AddRead(new ReadPiece(bytes.Length, chunk.Time, false, chunk.Direction));
     }
 }

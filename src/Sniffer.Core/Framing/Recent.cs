@@ -43,7 +43,8 @@ internal sealed class Recent(Habits habits)
                 habits.LearnSilence(_request);
             }
 
-            _request.Load(frame.Bytes, frame.Facts);
+            _request.Facts = frame.Facts;
+            _request.Load(frame.Bytes, frame.Server);
             _zeroFollowsRequest = zeroFollows;
         }
         else if (_isOpen && Reply.Compare(_request.Message, frame.Message) is Mismatch.None or Mismatch.Unit)

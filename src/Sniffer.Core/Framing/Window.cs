@@ -59,14 +59,19 @@ internal sealed class Window
     public int Append(in Chunk chunk, int from, long time)
     {
         int length = Math.Min(chunk.Bytes.Length - from, Capacity - Count);
-        MakeRoom(length);
+        if (_start + Count + length > _bytes.Length)
+        {
+            MakeRoom(length);
+        }
+
         int end = _start + Count;
         chunk.Bytes.Slice(from, length).CopyTo(_bytes.AsSpan(end));
         Span<Arrival> arrivals = _arrivals.AsSpan(end, length);
-        arrivals.Fill(new Arrival { Time = time, Direction = chunk.Direction });
-        for (int i = 0, behind = chunk.Bytes.Length - from - 1; i < arrivals.Length; i++)
+        (Role direction, int behind) = (chunk.Direction, chunk.Bytes.Length - from);
+        foreach (ref Arrival arrival in arrivals)
         {
-            arrivals[i].Behind = behind - i;
+            arrival = default;
+            (arrival.Time, arrival.Behind, arrival.Direction) = (time, --behind, direction);
         }
 
         for (int i = 0; i < length && !chunk.Errors.IsEmpty; i++)
@@ -105,9 +110,9 @@ internal sealed class Window
         ReadOnlySpan<Arrival> arrivals = Arrivals[..frame.Length];
         for (int at = 0; at < arrivals.Length;)
         {
-            Arrival first = arrivals[at];
+            ref readonly Arrival first = ref arrivals[at];
             int length = Math.Min(first.Behind + 1, arrivals.Length - at);
-            frame.Reads.Add(new ReadPiece(length, first.Time, length <= first.Behind, first.Direction));
+            frame.AddRead(new ReadPiece(length, first.Time, length <= first.Behind, first.Direction));
             at += length;
         }
 
@@ -119,11 +124,6 @@ internal sealed class Window
 
     private void MakeRoom(int length)
     {
-        if (_start + Count + length <= _bytes.Length)
-        {
-            return;
-        }
-
         Bytes.CopyTo(_bytes);
         Arrivals.CopyTo(_arrivals);
         _start = 0;

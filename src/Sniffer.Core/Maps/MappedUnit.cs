@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Sniffer.Protocol;
 
 namespace Sniffer.Maps;
@@ -27,6 +28,9 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
 
     public MapOrigin Origin { get; } = origin;
 
+    /// <summary>Counts the changes of configuration. Between two, the same data has the same values.</summary>
+    public int Revision { get; private set; }
+
     /// <summary>Notes the configuration in data that the device sent, or that it accepted.</summary>
     public void Overhear(in Content content)
     {
@@ -35,6 +39,7 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
             return;
         }
 
+        (Layout? configured, Layout? assumed) = (_configured, _assumed);
         (int first, int end) = DeviceMap.CellsOf(range);
         if (
             layouts.Selector is var (table, cell)
@@ -56,11 +61,15 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
                 at++
             )
             {
-                _slots[at - address + 1] = content.Register(at - range.Address);
+                ref int id = ref CollectionsMarshal.GetValueRefOrAddDefault(_slots, at - address + 1, out bool isKnown);
+                int heard = content.Register(at - range.Address);
+                Revision += isKnown && id == heard ? 0 : 1;
+                id = heard;
             }
         }
 
         _assumed = LayoutByLength(range) ?? _assumed;
+        Revision += ReferenceEquals(configured, _configured) && ReferenceEquals(assumed, _assumed) ? 0 : 1;
     }
 
     /// <summary>Adds the points that the content carries, whole or in part.</summary>
@@ -71,27 +80,34 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
             return;
         }
 
-        (int first, int end) = DeviceMap.CellsOf(range);
-        Layout? layout = Map.Rules.Layouts is null ? null : _configured ?? LayoutByLength(range) ?? _assumed;
+        int first = DeviceMap.CellsOf(range).First;
+        Layout? layout = LayoutFor(range);
         foreach (Point point in Map.Around(range))
         {
-            if (point.End <= first || (point.Layout is not null && !Applies(point, layout)))
+            if (point.End > first && (point.Layout is null || Applies(point, layout)))
             {
-                continue;
+                values.Add(Read(point.Slot is null ? point : InSlot(point), content));
             }
-
-            Value value = PointReader.Read(point.Slot is null ? point : InSlot(point), content, first, end - first);
-            values.Add(
-                point.Layout is null
-                    ? value
-                    : value with
-                    {
-                        IsAssumed = _configured is null,
-                        Property = layout is null ? null : value.Property,
-                    }
-            );
         }
     }
+
+    /// <summary>Reads one of the points that the content's range has given at this <see cref="Revision"/>.</summary>
+    public Value Read(Point point, in Content content)
+    {
+        AddressRange range = content.Range.GetValueOrDefault();
+        (int first, int end) = DeviceMap.CellsOf(range);
+        Value value = PointReader.Read(point, content, first, end - first);
+        return point.Layout is null
+            ? value
+            : value with
+            {
+                IsAssumed = _configured is null,
+                Property = LayoutFor(range) is null ? null : value.Property,
+            };
+    }
+
+    private Layout? LayoutFor(AddressRange range) =>
+        Map.Rules.Layouts is null ? null : _configured ?? LayoutByLength(range) ?? _assumed;
 
     private Layout? LayoutByLength(AddressRange range)
     {

@@ -1,3 +1,4 @@
+using Sniffer.Framing;
 using Sniffer.Protocol;
 
 namespace Sniffer.Maps;
@@ -10,7 +11,7 @@ internal sealed class Recognizer
     private const int MostRanges = 128;
     private const int EnoughEvidence = 3;
 
-    private readonly Dictionary<(int Function, AddressRange Range), int> _answered = [];
+    private readonly Dictionary<Asked, int> _answered = [];
     private readonly Dictionary<(Table, int), int> _identities = [];
     private int _repeated;
     private bool _stale;
@@ -20,26 +21,29 @@ internal sealed class Recognizer
     public (DeviceMap Map, MapOrigin Origin)? Verdict { get; private set; }
 
     /// <summary>Takes a regular reply. True if the verdict changed.</summary>
-    public bool Hear(int function, AddressRange range, in Content content)
+    public bool Hear(Frame reply, AddressRange range)
     {
+        var asked = new Asked(reply.Facts.Function!.Value, range);
         bool isNew = false;
-        if (_answered.TryGetValue((function, range), out int times))
+        if (_answered.TryGetValue(asked, out int times))
         {
             if (times == 1)
             {
-                _answered[(function, range)] = 2;
+                _answered[asked] = 2;
                 _repeated++;
             }
         }
         else if (_answered.Count < MostRanges)
         {
-            _answered.Add((function, range), 1);
+            _answered.Add(asked, 1);
             _stale = isNew = true;
             _distinctive |= range.End > FirstDistinctiveAddress;
         }
 
         bool identified =
-            (isNew || _answered.Count == MostRanges) && range.End > FirstDistinctiveAddress && NoteIdentity(content);
+            (isNew || _answered.Count == MostRanges)
+            && range.End > FirstDistinctiveAddress
+            && NoteIdentity(reply.Content);
 
         // A fit is judged once the poll cycle has come round, so that whatever contradicts it has had its turn.
         bool cycled = times > 0 && _repeated * 2 >= _answered.Count;
@@ -121,4 +125,6 @@ internal sealed class Recognizer
             ? (scores[0].Map, MapOrigin.Fitted)
             : null;
     }
+
+    private readonly record struct Asked(int Function, AddressRange Range);
 }

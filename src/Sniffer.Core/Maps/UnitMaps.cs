@@ -12,7 +12,7 @@ internal sealed class UnitMaps : ITrafficSink
     private readonly DeviceMap?[] _given = new DeviceMap?[256];
     private readonly string?[] _names = new string?[256];
     private readonly Dictionary<UnitKey, Entry> _units = [];
-    private (UnitKey Key, Entry? Entry) _last;
+    private readonly (string? Server, Entry? Entry)[] _lastByUnit = new (string?, Entry?)[256];
     private (AddressRange Range, MappedUnit? Unit) _broadcast;
 
     /// <summary>Raised with a sentence when a unit gains or loses a map by itself.</summary>
@@ -32,7 +32,7 @@ internal sealed class UnitMaps : ITrafficSink
             _units.Remove(key);
         }
 
-        (_last, _broadcast) = (default, default);
+        (_lastByUnit[unit], _broadcast) = (default, default);
     }
 
     public void Name(int unit, string? name) => _names[unit] = name;
@@ -53,7 +53,7 @@ internal sealed class UnitMaps : ITrafficSink
         if (
             own is not null
             || frame.Facts.Unit != Limits.Broadcast
-            || frame.Facts.Server is not null
+            || frame.Server is not null
             || frame.Range is not { Count: > 0 } range
         )
         {
@@ -97,6 +97,9 @@ internal sealed class UnitMaps : ITrafficSink
             : null;
     }
 
+    /// <summary>The unit whose map names the data in an intact frame; null if it is to get no names.</summary>
+    public MappedUnit? Naming(Frame frame) => FitsRequest(frame) ? Of(frame) : null;
+
     /// <summary>Fills the list with the frame's named values, and returns the map that named them.</summary>
     public MappedUnit? Read(Frame frame, List<Value> values) => Read(frame, frame.Content, values);
 
@@ -105,7 +108,7 @@ internal sealed class UnitMaps : ITrafficSink
     {
         values.Clear();
         MappedUnit? unit = frame.IsOk ? Of(frame) : null;
-        if (unit is not null && (frame.Facts.Mismatch & ~Mismatch.Unit) == 0)
+        if (unit is not null && FitsRequest(frame))
         {
             unit.Read(content, values);
         }
@@ -127,7 +130,7 @@ internal sealed class UnitMaps : ITrafficSink
 
         UnitKey key = UnitKey.Of(frame);
         Entry entry = EntryOf(key);
-        if (entry.Recognizer is { } recognizer && recognizer.Hear(frame.Facts.Function!.Value, asked, frame.Content))
+        if (entry.Recognizer is { } recognizer && recognizer.Hear(frame, asked))
         {
             string before = entry.Mapped?.Map.Name ?? "";
             _broadcast = default;
@@ -140,7 +143,10 @@ internal sealed class UnitMaps : ITrafficSink
             );
         }
 
-        entry.Mapped?.Overhear(frame.Content);
+        if (entry.Mapped is { Map.Rules.Layouts: not null } unit)
+        {
+            unit.Overhear(frame.Content);
+        }
     }
 
     public void OnTransaction(Transaction transaction)
@@ -154,9 +160,12 @@ internal sealed class UnitMaps : ITrafficSink
         }
     }
 
+    private static bool FitsRequest(Frame frame) => (frame.Facts.Mismatch & ~Mismatch.Unit) == 0;
+
     private Entry EntryOf(UnitKey key)
     {
-        if (_last.Entry is null || _last.Key != key)
+        ref (string? Server, Entry? Entry) last = ref _lastByUnit[key.Unit];
+        if (last.Entry is null || last.Server != key.Server)
         {
             if (!_units.TryGetValue(key, out Entry? entry))
             {
@@ -169,10 +178,10 @@ internal sealed class UnitMaps : ITrafficSink
                 }
             }
 
-            _last = (key, entry);
+            last = (key.Server, entry);
         }
 
-        return _last.Entry!;
+        return last.Entry!;
     }
 
     private sealed class Entry

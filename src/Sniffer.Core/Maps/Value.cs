@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
+using Sniffer.Formats;
 
 namespace Sniffer.Maps;
 
@@ -63,30 +65,17 @@ internal readonly record struct Value(Point Point, ValueState State)
     /// <summary>Writes the number exactly: integers scale in decimal, and floats take their shortest form.</summary>
     public int FormatNumber(Span<byte> utf8)
     {
-        CultureInfo invariant = CultureInfo.InvariantCulture;
-        int written;
         if (Point.Kind == PointKind.Float)
         {
             double number = Point.IsScaled ? Number : Unscaled;
-            _ =
-                Point.Cells == 4 && float.IsFinite((float)number)
-                    ? ((float)number).TryFormat(utf8, out written, default, invariant)
-                    : number.TryFormat(utf8, out written, default, invariant);
-        }
-        else if (Point.IsScaled)
-        {
-            decimal whole = Point.Kind == PointKind.Signed ? (long)Raw : (decimal)Raw;
-            ((whole * Point.Scale) + Point.Offset).TryFormat(utf8, out written, default, invariant);
-        }
-        else
-        {
-            _ =
-                Point.Kind == PointKind.Signed
-                    ? ((long)Raw).TryFormat(utf8, out written, default, invariant)
-                    : Raw.TryFormat(utf8, out written, default, invariant);
+            return Point.Cells == 4 && float.IsFinite((float)number)
+                ? Digits.Write(utf8, (float)number)
+                : Format(number, utf8);
         }
 
-        return written;
+        return Point.IsScaled ? FormatScaled(utf8)
+            : Point.Kind == PointKind.Signed && (long)Raw < 0 ? Format((long)Raw, utf8)
+            : Digits.Write(utf8, Raw);
     }
 
     public string NumberText()
@@ -94,4 +83,15 @@ internal readonly record struct Value(Point Point, ValueState State)
         Span<byte> utf8 = stackalloc byte[LongestNumber];
         return Encoding.ASCII.GetString(utf8[..FormatNumber(utf8)]);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int Format<T>(T number, Span<byte> utf8)
+        where T : IUtf8SpanFormattable
+    {
+        number.TryFormat(utf8, out int written, default, CultureInfo.InvariantCulture);
+        return written;
+    }
+
+    private int FormatScaled(Span<byte> utf8) =>
+        Format(((Point.Kind == PointKind.Signed ? (long)Raw : (decimal)Raw) * Point.Scale) + Point.Offset, utf8);
 }

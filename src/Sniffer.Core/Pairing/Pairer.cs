@@ -22,7 +22,7 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
         ref FrameFacts facts = ref frame.Facts;
         facts.Number = ++_number;
         Conversation conversation = Partner(frame) ?? Own(facts);
-        if (facts.Role == Role.Request && facts.Server is null && conversation is SerialConversation serial)
+        if (facts.Role == Role.Request && frame.Server is null && conversation is SerialConversation serial)
         {
             _lastAsked = (facts.Channel, serial);
 
@@ -70,7 +70,7 @@ internal sealed class Pairer(ITrafficSink sink, bool isTimed, Speakers speakers)
         if (
             _lastAsked.Conversation is not { } asked
             || _lastAsked.Channel == facts.Channel
-            || facts.Server is not null
+            || frame.Server is not null
             || speakers.Asks(facts.Channel)
         )
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Sniffer.Formats;
 using Sniffer.Framing;
@@ -14,8 +15,9 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
     private Conveyor<Batch>? _conveyor;
     private int _passedDirectly;
     private long _lastRequest;
+    private string? _server;
 
-    private enum Kind
+    private enum Kind : byte
     {
         Record,
 
@@ -28,6 +30,9 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         /// <summary>If it was answered, the reply is the record just before.</summary>
         Transaction,
         Mark,
+
+        /// <summary>The records from here on have another server.</summary>
+        Server,
     }
 
     public void OnFrame(Frame frame)
@@ -76,7 +81,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         }
 
         Add(Kind.Mark);
-        _conveyor.Batch.Marks.Enqueue(mark);
+        _conveyor.Batch.Objects.Enqueue(mark);
     }
 
     public void OnEnd()
@@ -106,25 +111,31 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     private void Add(Kind kind, Frame frame)
     {
+        if (!ReferenceEquals(frame.Server, _server))
+        {
+            Add(Kind.Server);
+            _conveyor!.Batch.Objects.Enqueue(_server = frame.Server);
+        }
+
         ref Call call = ref Add(kind);
-        call.Facts = frame.Facts;
-        (call.Length, call.Reads) = (frame.Length, frame.Reads.Count);
-        _conveyor!.Batch.Data.Put(frame.Bytes).Put(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(frame.Reads)));
+        (call.Length, call.Reads) = (frame.Length, frame.Reads.Length);
+        ByteBuffer data = _conveyor!.Batch.Data;
+        data.Put(MemoryMarshal.AsBytes(new ReadOnlySpan<FrameFacts>(in frame.Facts)));
+        data.Put(frame.Bytes).Put(MemoryMarshal.AsBytes(frame.Reads));
         if (frame.Facts.Errors != LineError.None)
         {
-            _conveyor.Batch.Data.Put(MemoryMarshal.AsBytes(frame.ByteErrors));
+            data.Put(MemoryMarshal.AsBytes(frame.ByteErrors));
         }
     }
 
     private struct Call
     {
         public Kind Kind;
-        public int Length,
-            Reads;
         public Outcome Outcome;
         public bool HasReply;
+        public int Length,
+            Reads;
         public long? Waited;
-        public FrameFacts Facts;
     }
 
     /// <summary>Flat, because memory that another core has written is quick to read only in order.</summary>
@@ -134,16 +145,18 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
         public int Count { get; set; }
 
-        /// <summary>For each record its bytes, its reads and any line errors.</summary>
-        public ByteBuffer Data { get; } = new();
+        /// <summary>For each record its facts, its bytes, its reads and any line errors.</summary>
+        public ByteBuffer Data { get; } = new(BatchSize * 256);
 
-        public Queue<Mark> Marks { get; } = [];
+        /// <summary>Marks and servers.</summary>
+        public Queue<object?> Objects { get; } = [];
     }
 
     private sealed class Receiver(ITrafficSink sink)
     {
         private readonly Frame _frame = new();
         private readonly Transaction _transaction = new();
+        private string? _server;
 
         public void Empty(Batch batch)
         {
@@ -153,7 +166,10 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
                 switch (call.Kind)
                 {
                     case Kind.Mark:
-                        sink.OnMark(batch.Marks.Dequeue());
+                        sink.OnMark((Mark)batch.Objects.Dequeue()!);
+                        break;
+                    case Kind.Server:
+                        _server = (string?)batch.Objects.Dequeue();
                         break;
                     case Kind.Transaction:
                         (_transaction.Outcome, _transaction.Waited) = (call.Outcome, call.Waited);
@@ -175,24 +191,22 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         }
 
         /// <summary>Returns the rest of the data.</summary>
-        private static ReadOnlySpan<byte> Load(Frame frame, in Call call, ReadOnlySpan<byte> data)
+        private ReadOnlySpan<byte> Load(Frame frame, in Call call, ReadOnlySpan<byte> data)
         {
-            frame.Load(data[..call.Length], call.Facts);
-            data = data[call.Length..];
-            ReadOnlySpan<ReadPiece> reads = MemoryMarshal.Cast<byte, ReadPiece>(data)[..call.Reads];
-            foreach (ReadPiece read in reads)
-            {
-                frame.Reads.Add(read);
-            }
+            frame.Facts = Take<FrameFacts>(ref data, 1)[0];
+            int errors = frame.Facts.Errors == LineError.None ? 0 : call.Length;
+            frame.Load(Take<byte>(ref data, call.Length), _server);
+            frame.AddArrival(Take<ReadPiece>(ref data, call.Reads), Take<LineError>(ref data, errors));
+            return data;
+        }
 
-            data = data[MemoryMarshal.AsBytes(reads).Length..];
-            int errors = call.Facts.Errors == LineError.None ? 0 : call.Length;
-            for (int i = 0; i < errors; i++)
-            {
-                frame.AddError(i, (LineError)data[i]);
-            }
-
-            return data[errors..];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static ReadOnlySpan<T> Take<T>(scoped ref ReadOnlySpan<byte> data, int count)
+            where T : struct
+        {
+            ReadOnlySpan<byte> taken = data[..(count * Unsafe.SizeOf<T>())];
+            data = data[taken.Length..];
+            return MemoryMarshal.Cast<byte, T>(taken);
         }
     }
 }

@@ -60,8 +60,7 @@ internal sealed class Timeline(Pairer pairer)
         }
     }
 
-    private static long Skew(Frame frame) =>
-        frame.Facts.Server is null ? MostSkew + frame.Facts.End - frame.Facts.Start : 0;
+    private static long Skew(Frame frame) => frame.Server is null ? MostSkew + frame.Facts.End - frame.Facts.Start : 0;
 
     private static bool MayPrecede(List<Framer> framers, Frame frame, long horizon)
     {
@@ -88,7 +87,7 @@ internal sealed class Timeline(Pairer pairer)
         );
 
     private bool IsOutOfTurn(Frame frame) =>
-        frame.Facts.Server is null
+        frame.Server is null
         && frame.Facts.Role switch
         {
             Role.Request => pairer.OpenRequest is { } open && open.Facts.Channel == frame.Facts.Channel,

@@ -10,7 +10,7 @@ internal readonly record struct UnitKey(int Unit, string? Server = null) : IComp
     /// </summary>
     public const int MostKept = 4096;
 
-    public static UnitKey Of(Frame frame) => new(frame.Facts.Unit ?? 0, frame.Facts.Server);
+    public static UnitKey Of(Frame frame) => new(frame.Facts.Unit ?? 0, frame.Server);
 
     public int CompareTo(UnitKey other) =>
         string.CompareOrdinal(Server, other.Server) is not 0 and int order ? order : Unit - other.Unit;

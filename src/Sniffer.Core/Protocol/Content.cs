@@ -1,25 +1,33 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Sniffer.Protocol;
 
 /// <summary>The bits or registers that a message carries, and where they belong.</summary>
 internal readonly ref struct Content
 {
-    public Table Table { get; private init; }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Content(scoped in Message message, int offset, int? address, int count, bool isWrite)
+    {
+        (Table, Address, Count, Offset, IsWrite) = (message.Function!.Table, address, count, offset, isWrite);
+        Data = message.Bytes[offset..];
+    }
+
+    public Table Table { get; }
 
     /// <summary>Null for a reply whose request was not heard.</summary>
-    public int? Address { get; private init; }
+    public int? Address { get; }
 
     /// <summary>Addresses carried: bits, registers, or bytes in the tables of functions 7, 11, 12 and 17.</summary>
-    public int Count { get; private init; }
+    public int Count { get; }
 
     /// <summary>Registers most significant byte first; bits packed from the least significant.</summary>
-    public ReadOnlySpan<byte> Data { get; private init; }
+    public ReadOnlySpan<byte> Data { get; }
 
     /// <summary>Where <see cref="Data"/> stands in the message.</summary>
-    public int Offset { get; private init; }
+    public int Offset { get; }
 
-    public bool IsWrite { get; private init; }
+    public bool IsWrite { get; }
 
     public bool HasBits => Count > 0 && Table.HoldsBits();
 
@@ -30,7 +38,7 @@ internal readonly ref struct Content
 
     /// <param name="message">The message that carries the data.</param>
     /// <param name="asked">For a reply that fits its request, the range that the request named.</param>
-    public static Content Of(scoped in Message message, AddressRange? asked)
+    public static Content Of(scoped in Message message, scoped in AddressRange? asked)
     {
         if (message.Function is not { } function || message.Role == Role.Unknown || !message.IsWellFormed)
         {
@@ -38,41 +46,36 @@ internal readonly ref struct Content
         }
 
         Shape shape = message.Shape!;
-        if (function.Table >= Table.Function7 && message.Role == Role.Response)
+        bool isRequest = message.Role == Role.Request,
+            hasBits = shape.Has(FieldKind.Bits);
+        if (hasBits || shape.Has(FieldKind.Registers))
         {
-            return At(message, Shape.HeaderLength, 0, message.Payload.Length);
+            int bytes = message.Bytes.Length - shape.FixedLength,
+                carried = hasBits ? bytes * 8 : bytes / 2;
+            AddressRange? range =
+                isRequest ? message.WriteRange
+                : function.Reads ? asked
+                : null;
+            return new(
+                message,
+                shape.FixedLength,
+                range?.Address,
+                Math.Min(carried, range?.Count ?? carried),
+                isRequest
+            );
         }
 
-        if (shape.Has(FieldKind.RegisterValue) || message.Word(FieldKind.CoilValue) is 0 or Limits.CoilOn)
+        if (function.Table >= Table.Function7 && !isRequest)
         {
-            return At(message, shape.FixedLength - 2, message.Word(FieldKind.Address), 1) with { IsWrite = true };
+            return new(message, Shape.HeaderLength, 0, message.Payload.Length, isWrite: false);
         }
 
-        if (!shape.Has(FieldKind.Bits) && !shape.Has(FieldKind.Registers))
-        {
-            return default;
-        }
-
-        int carried = shape.Has(FieldKind.Bits) ? message.Data.Length * 8 : message.Data.Length / 2;
-        AddressRange? range =
-            message.Role == Role.Request ? message.WriteRange
-            : function.Reads ? asked
-            : null;
-        int count = Math.Min(carried, range?.Count ?? carried);
-        return At(message, shape.FixedLength, range?.Address, count) with { IsWrite = message.Role == Role.Request };
+        return shape.Has(FieldKind.RegisterValue) || message.Word(FieldKind.CoilValue) is 0 or Limits.CoilOn
+            ? new(message, shape.FixedLength - 2, message.Word(FieldKind.Address), 1, isWrite: true)
+            : default;
     }
 
     public bool Bit(int index) => ((Data[index >> 3] >> (index & 7)) & 1) != 0;
 
     public ushort Register(int index) => BinaryPrimitives.ReadUInt16BigEndian(Data[(index * 2)..]);
-
-    private static Content At(scoped in Message message, int offset, int? address, int count) =>
-        new()
-        {
-            Table = message.Function!.Table,
-            Address = address,
-            Count = count,
-            Data = message.Bytes[offset..],
-            Offset = offset,
-        };
 }

@@ -14,6 +14,8 @@ internal readonly record struct AddressRange(Table Table, int Address, int Count
 
     public bool Covers(AddressRange other) => Table == other.Table && Address <= other.Address && other.End <= End;
 
+    public override int GetHashCode() => (Address << 12) ^ (Count << 4) ^ (int)Table;
+
     public override string ToString() => Count > 1 ? $"{Address}-{End - 1}" : $"{Address}";
 }
 
@@ -69,10 +71,14 @@ internal readonly ref struct Message
     public bool ExpectsReply => Unit != Limits.Broadcast && Word(FieldKind.SubFunction) != ForceListenOnly;
 
     /// <summary>The addresses that the message itself names; for function 23, those that it reads.</summary>
-    public AddressRange? Range =>
-        Word(FieldKind.Address) is { } address
-            ? new AddressRange(Function!.Table, address, Word(FieldKind.Quantity) ?? 1)
-            : null;
+    public AddressRange? Range
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get =>
+            Word(FieldKind.Address) is { } address
+                ? new AddressRange(Function!.Table, address, Word(FieldKind.Quantity) ?? 1)
+                : null;
+    }
 
     public AddressRange? ReadRange => Function is { Reads: true } ? Range : null;
 

@@ -259,11 +259,11 @@ internal sealed class Detail(Capture capture)
         );
         children.InsertRange(
             frame.IsOk ? 0 : children.Count,
-            capture.Source.IsTimed && facts is { Server: null, Number: > 1 }
+            capture.Source.IsTimed && frame is { Server: null, Facts.Number: > 1 }
                 ? [new Node("Gap before", $": {gap}", frame)]
                 : []
         );
-        children.AddRange(facts.Server is null ? [] : [new Node("Server", $": {facts.Server}", frame)]);
+        children.AddRange(frame.Server is null ? [] : [new Node("Server", $": {frame.Server}", frame)]);
         string?[] notes =
         [
             frame.IsOk ? Summary.Remark(frame) : facts.Status.Name(),

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
@@ -96,17 +97,10 @@ internal static class FrameCodec
             Next(ref reader) ?? 0
         );
         RecordOption.TryRead(reader.Rest, [], facts.Start, pieces, out RecordOption record);
-        (facts.Channel, facts.Offset, facts.Server) = (
-            record.Channel,
-            record.Offset,
-            record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server)
-        );
-        frame.Load(record.Bytes, facts);
-        frame.Reads.AddRange(pieces);
-        for (int i = 0; i < record.Errors.Length; i++)
-        {
-            frame.AddError(i, record.Errors[i]);
-        }
+        (facts.Channel, facts.Offset) = (record.Channel, record.Offset);
+        frame.Facts = facts;
+        frame.Load(record.Bytes, record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server));
+        frame.AddArrival(CollectionsMarshal.AsSpan(pieces), record.Errors);
     }
 
     private static long? Next(ref ByteReader reader) => reader.Byte() == 0 ? null : reader.Signed();

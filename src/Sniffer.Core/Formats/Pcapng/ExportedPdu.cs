@@ -92,7 +92,7 @@ internal readonly ref struct ExportedPdu
             return true;
         }
 
-        int client = FirstClientPort + (facts.Server is null ? 0 : facts.Channel % ClientPorts);
+        int client = FirstClientPort + (frame.Server is null ? 0 : facts.Channel % ClientPorts);
         bool asks = facts.Role != Role.Response;
         output.Put("\0\f\0\bmbudp\0\0\0"u8);
         PutTag(output, PortType, Udp);

@@ -46,7 +46,7 @@ internal sealed class PcapngWriter(ByteBuffer output, Encapsulation encapsulatio
     {
         ref FrameFacts facts = ref frame.Facts;
         long time = Math.Max(0, facts.Start);
-        int block = BeginTimed(Blocks.Packet, facts.Server is null ? facts.Channel : 0, time);
+        int block = BeginTimed(Blocks.Packet, frame.Server is null ? facts.Channel : 0, time);
         int data = output.Put32(0).Put32(0).Length;
         bool exact = ExportedPdu.Write(output, frame, encapsulation);
         Patch(data - 8, output.Length - data);

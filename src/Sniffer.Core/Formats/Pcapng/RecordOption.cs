@@ -43,11 +43,11 @@ internal ref struct RecordOption
         int flags =
             (facts.Mode == Mode.Mbap ? Mbap : 0)
             | (facts.Errors != LineError.None ? WithErrors : 0)
-            | (facts.Server is not null ? WithServer : 0)
+            | (frame.Server is not null ? WithServer : 0)
             | (withBytes ? WithBytes : 0);
         output.Put(OfRecord).Put((byte)flags).PutVariable((ulong)facts.Channel).PutVariable((ulong)facts.Offset);
-        output.PutVariable((ulong)frame.Reads.Count);
-        foreach (ReadPiece piece in CollectionsMarshal.AsSpan(frame.Reads))
+        output.PutVariable((ulong)frame.Reads.Length);
+        foreach (ReadPiece piece in frame.Reads)
         {
             output.PutVariable((ulong)((piece.Length << 3) | (piece.Continues ? 4 : 0) | (int)piece.Direction));
             output.PutSigned(piece.Arrival - time);
@@ -59,9 +59,9 @@ internal ref struct RecordOption
             output.PutCounted(MemoryMarshal.AsBytes(frame.ByteErrors));
         }
 
-        if (facts.Server is not null)
+        if (frame.Server is not null)
         {
-            output.PutCounted(Encoding.UTF8.GetBytes(facts.Server));
+            output.PutCounted(Encoding.UTF8.GetBytes(frame.Server));
         }
 
         if (withBytes)
