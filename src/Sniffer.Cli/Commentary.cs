@@ -14,7 +14,7 @@ internal sealed class Commentary(Session session) : ITrafficSink
     private const int MostMarks = 20;
 
     private bool _introduced,
-        _assumedBaud;
+        _lacksBaud;
     private long _records,
         _frames,
         _bytes,
@@ -57,7 +57,7 @@ internal sealed class Commentary(Session session) : ITrafficSink
                     + "may have been wrong, or it is no Modbus."
             );
         }
-        else if (_assumedBaud)
+        else if (_lacksBaud && source is { IsTimed: true, Medium: Medium.Serial })
         {
             Messages.Say(
                 $"{source.Name}: the baud rate is unknown, so times were worked out for "
@@ -72,7 +72,7 @@ internal sealed class Commentary(Session session) : ITrafficSink
         _records++;
         _frames += frame.IsOk ? 1 : 0;
         _bytes += frame.Length;
-        _assumedBaud = frame.Facts.CharacterTime == 0 && session.Info is { IsTimed: true, Medium: Medium.Serial };
+        _lacksBaud = frame.Facts.CharacterTime == 0;
     }
 
     public void OnTransaction(Transaction transaction) =>

@@ -16,10 +16,13 @@ internal sealed class Conveyor<TBatch>
     private ExceptionDispatchInfo? _failure;
 
     /// <param name="name">The thread's name.</param>
-    /// <param name="empty">Works a batch off, on that thread.</param>
-    public Conveyor(string name, Action<TBatch> empty)
+    /// <param name="start">
+    /// Runs on that thread, and returns what works a batch off. What it creates lies apart from other threads' objects:
+    /// two cores that use the same cache line, one of them writing, slow each other down several times.
+    /// </param>
+    public Conveyor(string name, Func<Action<TBatch>> start)
     {
-        _thread = new Thread(() => Run(empty)) { IsBackground = true, Name = name };
+        _thread = new Thread(() => Run(start)) { IsBackground = true, Name = name };
         _thread.Start();
     }
 
@@ -45,10 +48,11 @@ internal sealed class Conveyor<TBatch>
         _failure?.Throw();
     }
 
-    private void Run(Action<TBatch> empty)
+    private void Run(Func<Action<TBatch>> start)
     {
         try
         {
+            Action<TBatch> empty = start();
             foreach (TBatch batch in _full.TakeAll())
             {
                 empty(batch);

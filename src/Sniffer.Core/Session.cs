@@ -58,20 +58,8 @@ internal sealed class Session : IDisposable
         }
 
         ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
-        bool inStages = !Info.IsLive && guard is null;
-        all = inStages ? new Relay(all) : all;
-        all =
-            Count is null && (Duration is null || byClock)
-                ? all
-                : new Limiter(all, Count, byClock ? null : Duration, Stop);
-        if (byClock && Duration is { } duration)
-        {
-            all = new FanOut(all, new Deadline(TimeSpan.FromTicks(duration / 100), Stop));
-        }
-
-        var pipeline = new Pipeline(Info, all);
-        recorder?.Pending = pipeline.PendingBefore;
-        IChunkSink entrance = inStages ? new ReadAhead(pipeline) : guard?.Invoke(pipeline) ?? pipeline;
+        bool inStages = Source.IsLong && guard is null;
+        IChunkSink entrance = inStages ? new ReadAhead(() => Lead(new Relay(all))) : Lead(all);
         try
         {
             Source.Run(entrance, Stopping);
@@ -80,6 +68,23 @@ internal sealed class Session : IDisposable
         {
             // What was read before a failure is still passed on.
             entrance.OnEnd();
+        }
+
+        IChunkSink Lead(ITrafficSink next)
+        {
+            if (Count is not null || (Duration is not null && !byClock))
+            {
+                next = new Limiter(next, Count, byClock ? null : Duration, Stop);
+            }
+
+            if (byClock && Duration is { } duration)
+            {
+                next = new FanOut(next, new Deadline(TimeSpan.FromTicks(duration / 100), Stop));
+            }
+
+            var pipeline = new Pipeline(Info, next);
+            recorder?.Pending = pipeline.PendingBefore;
+            return guard?.Invoke(pipeline) ?? pipeline;
         }
     }
 

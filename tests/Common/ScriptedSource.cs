@@ -8,6 +8,8 @@ internal sealed class ScriptedSource(Action<IChunkSink> script) : ISource
 {
     public SourceInfo Info { get; init; } = new("script", "script", Clock.Relative) { Settings = LineSettings.Default };
 
+    public bool IsLong { get; init; }
+
     public static ScriptedSource Of(
         IEnumerable<(long Time, byte[] Bytes)> reads,
         LineSettings? settings = null,

@@ -28,17 +28,21 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public ulong Variable()
     {
         ulong number = 0;
-        for (int shift = 0; ; shift += 7)
+        for (int shift = 0; (uint)_at < (uint)_bytes.Length; shift += 7)
         {
-            byte next = Byte();
+            byte next = _bytes[_at++];
             number |= (ulong)(next & 0x7F) << shift;
             if (next < 0x80)
             {
                 return number;
             }
         }
+
+        HasFailed = true;
+        return number;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Signed()
     {
         ulong number = Variable();
@@ -46,6 +50,7 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     }
 
     /// <summary>A number that must not exceed <paramref name="most"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Count(int most)
     {
         ulong number = Variable();
@@ -53,6 +58,7 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         return HasFailed ? 0 : (int)number;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Counted()
     {
         int length = Count(_bytes.Length);

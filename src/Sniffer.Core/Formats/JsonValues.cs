@@ -60,10 +60,12 @@ internal sealed class JsonValues
 
     private static ulong Changed(ReadOnlySpan<byte> data, ReadOnlySpan<byte> before)
     {
-        ulong changed = 0;
-        for (int i = 0; i < data.Length; i++)
+        ulong changed = data.Length % 2 != 0 && data[^1] != before[^1] ? BitOf(data.Length - 1) : 0;
+        ReadOnlySpan<ushort> words = MemoryMarshal.Cast<byte, ushort>(data),
+            wordsBefore = MemoryMarshal.Cast<byte, ushort>(before)[..words.Length];
+        for (int i = 0; i < words.Length; i++)
         {
-            changed |= (data[i] == before[i] ? 0UL : 1UL) << (i >> 1);
+            changed |= (words[i] == wordsBefore[i] ? 0UL : 1UL) << i;
         }
 
         return changed;

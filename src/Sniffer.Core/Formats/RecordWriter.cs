@@ -38,7 +38,8 @@ internal abstract class RecordWriter(Output output, Context context) : ITrafficS
 {
     protected Output Output { get; } = output;
 
-    protected SourceInfo Source { get; } = context.Source;
+    /// <summary>A copy, because the source's own lies beside what the reading thread keeps changing.</summary>
+    protected SourceInfo Source { get; } = context.Source with { };
 
     protected UnitMaps Maps { get; } = context.Maps;
 

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Text;
+using System.Runtime.Intrinsics;
 using Sniffer.Maps;
 using Sniffer.Protocol;
 using Sniffer.Sources;
@@ -12,13 +12,7 @@ namespace Sniffer.Formats;
 /// <summary>Writes numbers and text straight into UTF-8, the same in every locale.</summary>
 internal static class Utf8Text
 {
-    private static readonly ushort[] HexPairs = MemoryMarshal
-        .Cast<byte, ushort>(
-            Encoding.ASCII.GetBytes(
-                Convert.ToHexStringLower([.. Enumerable.Range(0, 256).Select(value => (byte)value)])
-            )
-        )
-        .ToArray();
+    private static ReadOnlySpan<byte> HexDigits => "0123456789abcdef"u8;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ByteBuffer PutNumber(this ByteBuffer output, long number) =>
@@ -103,12 +97,28 @@ internal static class Utf8Text
 
     public static ByteBuffer PutHex(this ByteBuffer output, ReadOnlySpan<byte> bytes)
     {
-        // Most frames are too short for the runtime's vectorised conversion to pay.
-        Span<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(output.Room(2 * bytes.Length))[..bytes.Length];
-        ushort[] hex = HexPairs;
-        for (int i = 0; i < pairs.Length; i++)
+        // Most frames are too short for the runtime's conversion to pay. The last eight bytes may be done twice.
+        const int Step = sizeof(ulong);
+        Span<byte> room = output.Room(2 * bytes.Length);
+        if (bytes.Length < Step)
         {
-            pairs[i] = hex[bytes[i]];
+            for (int i = 0; i < bytes.Length; i++)
+            {
+                (room[2 * i], room[(2 * i) + 1]) = (HexDigits[bytes[i] >> 4], HexDigits[bytes[i] & 15]);
+            }
+        }
+
+        for (int next = 0; next < bytes.Length && bytes.Length >= Step; next += Step)
+        {
+            int at = Math.Min(next, bytes.Length - Step);
+            Vector128<ushort> wide = Vector128.WidenLower(
+                Vector128.CreateScalar(MemoryMarshal.Read<ulong>(bytes[at..])).AsByte()
+            );
+            Vector128<byte> nibbles = ((wide >> 4) | (wide << 8)).AsByte() & Vector128.Create((byte)15);
+            Vector128<byte> letters = Vector128.GreaterThan(nibbles, Vector128.Create((byte)9));
+            (nibbles + Vector128.Create((byte)'0') + (letters & Vector128.Create((byte)('a' - '0' - 10)))).CopyTo(
+                room[(2 * at)..]
+            );
         }
 
         output.Advance(2 * bytes.Length);

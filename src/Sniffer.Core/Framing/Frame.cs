@@ -190,7 +190,7 @@ internal sealed class Frame
         Facts.Errors = LineError.None;
         if (IsOk)
         {
-            FindMessage();
+            FindMessage(bytes);
         }
     }
 
@@ -255,24 +255,20 @@ internal sealed class Frame
         };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void FindMessage()
+    private void FindMessage(ReadOnlySpan<byte> bytes)
     {
-        if (Facts.Mode == Mode.Ascii)
-        {
-            Array.Resize(ref _asciiMessage, Limits.MaxFrame);
-            _messageLength = Ascii.MessageLength(Ascii.Read(Bytes, _asciiMessage));
-        }
-        else
-        {
-            _messageStart = Facts.Mode == Mode.Mbap ? MbapHeader : 0;
-            _messageLength = Length - (Facts.Mode == Mode.Mbap ? MbapHeader : Crc.Length);
-        }
+        ReadOnlySpan<byte> message =
+            Facts.Mode == Mode.Rtu ? bytes[..^Crc.Length]
+            : Facts.Mode == Mode.Mbap ? bytes[(_messageStart = MbapHeader)..]
+            : DecodeAscii();
+        _messageLength = message.Length;
+        (Facts.Unit, Facts.Function) = (message[0], (byte)(message[1] & ~Limits.ExceptionFlag));
+        _function = Function.Of(message);
+    }
 
-        ReadOnlySpan<byte> message = MessageBytes;
-        (Facts.Unit, Facts.Function, _function) = (
-            message[0],
-            (byte)(message[1] & ~Limits.ExceptionFlag),
-            Function.Of(message)
-        );
+    private ReadOnlySpan<byte> DecodeAscii()
+    {
+        Array.Resize(ref _asciiMessage, Limits.MaxFrame);
+        return _asciiMessage.AsSpan(0, Ascii.MessageLength(Ascii.Read(Bytes, _asciiMessage)));
     }
 }

@@ -21,11 +21,57 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
 {
     private readonly byte[] _scratch = new byte[Limits.MaxFrame];
 
+    /// <summary>The frame last found to be as expected. It is asked for again when the bytes after it come.</summary>
+    private Candidate _found;
+    private long _foundAt = -1;
+
     /// <param name="settled">Bytes that belong to those in the window would have arrived by now.</param>
     /// <param name="frame">The frame at the head, if there is one.</param>
     public Outlook Look(bool settled, out Candidate frame)
     {
-        frame = default;
+        Outlook outlook = _foundAt == window.Offset ? Outlook.Frame : Find();
+        frame = _found;
+        if (outlook != Outlook.Frame)
+        {
+            return outlook;
+        }
+
+        ReadOnlySpan<byte> bytes = window.Bytes;
+        int length = _found.End;
+        return (bytes.Length - length) switch
+        {
+            0 => settled ? Outlook.Frame : Outlook.Wait,
+            1 => settled ? Outlook.Doubt : Outlook.Wait,
+            _ => bytes[length] != 0 && habits.IsHeader(bytes[length..]) && !MayStartFrame(bytes[(length - 1)..])
+                ? Outlook.Frame
+                : Outlook.Doubt,
+        };
+    }
+
+    /// <summary>Bytes that are still to come could make a better reading of this frame's bytes.</summary>
+    public bool MayChange(in Candidate frame)
+    {
+        ReadOnlySpan<byte> bytes = window.Bytes;
+        if (frame.Mode == Mode.Ascii || frame.From < 0)
+        {
+            return false;
+        }
+
+        return MayBePayload(frame.Start)
+            || MayGrow(frame)
+            || (
+                frame.End < bytes.Length
+                && timing.GapEvidence(frame.End) < Timing.Convincing
+                && bytes.Length - frame.End < Limits.MaxFrame
+                && !habits.IsHeader(bytes[frame.End..])
+                && !Stray.AreAll(bytes[frame.End..])
+                && (frame.IsFreeLength || habits.IsHeader(bytes[(frame.End - 1)..]))
+            );
+    }
+
+    /// <summary>Looks at the head of the window alone, whatever follows it.</summary>
+    private Outlook Find()
+    {
         ReadOnlySpan<byte> bytes = window.Bytes,
             open = recent.OpenRequest;
         if (recent.Junk > 0 || !habits.IsHeader(bytes))
@@ -61,42 +107,9 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
             return Outlook.Doubt;
         }
 
-        frame = new Candidate
-        {
-            To = length,
-            End = length,
-            Role = role,
-            RoleIsInferred = either,
-        };
-        return (bytes.Length - length) switch
-        {
-            0 => settled ? Outlook.Frame : Outlook.Wait,
-            1 => settled ? Outlook.Doubt : Outlook.Wait,
-            _ => bytes[length] != 0 && habits.IsHeader(bytes[length..]) && !MayStartFrame(bytes[(length - 1)..])
-                ? Outlook.Frame
-                : Outlook.Doubt,
-        };
-    }
-
-    /// <summary>Bytes that are still to come could make a better reading of this frame's bytes.</summary>
-    public bool MayChange(in Candidate frame)
-    {
-        ReadOnlySpan<byte> bytes = window.Bytes;
-        if (frame.Mode == Mode.Ascii || frame.From < 0)
-        {
-            return false;
-        }
-
-        return MayBePayload(frame.Start)
-            || MayGrow(frame)
-            || (
-                frame.End < bytes.Length
-                && timing.GapEvidence(frame.End) < Timing.Convincing
-                && bytes.Length - frame.End < Limits.MaxFrame
-                && !habits.IsHeader(bytes[frame.End..])
-                && !Stray.AreAll(bytes[frame.End..])
-                && (frame.IsFreeLength || habits.IsHeader(bytes[(frame.End - 1)..]))
-            );
+        (_found.To, _found.End, _found.Role, _found.RoleIsInferred) = (length, length, role, either);
+        _foundAt = window.Offset;
+        return Outlook.Frame;
     }
 
     /// <summary>
@@ -150,17 +163,17 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
 
     private bool IsExpected(ReadOnlySpan<byte> frame, Role role, bool either)
     {
-        var message = new Message(frame[..^Crc.Length], role);
+        ReadOnlySpan<byte> message = frame[..^Crc.Length];
         if (role == Role.Request)
         {
             // A frame that ends in a zero also checks without it.
             return habits.KnowsRequest(frame)
                 ? !either || recent.OpenRequest.IsEmpty
-                : !either && frame[^1] != 0 && Legality.Of(message) == Violation.None;
+                : !either && frame[^1] != 0 && Legality.Of(new Message(message, role)) == Violation.None;
         }
 
         long? silence = timing.IsTimed ? timing.EndOf(0) - recent.RequestEnd : null;
-        return Reply.Compare(new Message(recent.OpenRequest, Role.Request), message) == Mismatch.None
+        return Reply.Compare(new Message(recent.OpenRequest, Role.Request), new Message(message, role)) == Mismatch.None
             && (!either || (Turn.IsPrompt(silence, habits.Latency(frame[0])) && !habits.IsSilent(frame[0])))
             && (frame[^1] != 0 || !frame.StartsWith(recent.OpenRequest));
     }

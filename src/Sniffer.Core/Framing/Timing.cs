@@ -47,7 +47,11 @@ internal sealed class Timing(Window window, SourceInfo source)
         source.Medium == Medium.Network ? 0 : source.Settings?.CharacterTime ?? 0;
 
     /// <summary>For working byte times back. Relayed bytes keep their stamps unless the pace is known.</summary>
-    public long CharacterTime => KnownCharacterTime > 0 ? KnownCharacterTime : _assumed;
+    public long CharacterTime
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => KnownCharacterTime > 0 ? KnownCharacterTime : _assumed;
+    }
 
     /// <summary>How far off an interval may be.</summary>
     public long Resolution { get; private set; } = Math.Max(UsbLatency, source.TimeStep);
@@ -143,7 +147,8 @@ internal sealed class Timing(Window window, SourceInfo source)
 
     private Place PlaceOf(int position)
     {
-        if (!window[position].StartsRead)
+        ref readonly Arrival arrival = ref window[position];
+        if (!arrival.StartsRead)
         {
             return Place.InsideRead;
         }
@@ -153,11 +158,12 @@ internal sealed class Timing(Window window, SourceInfo source)
             return Place.LongSilence;
         }
 
-        long slack = IsTimed ? Slack(position) : 0;
-        return slack > 2 * UsbLatency + LineSettings.FrameGap(CharacterTime) ? Place.LongSilence
-            : window[position].FollowsFullRead ? Place.AfterFullRead
+        long slack = IsTimed ? Slack(position) : 0,
+            frameGap = LineSettings.FrameGap(CharacterTime);
+        return slack > 2 * UsbLatency + frameGap ? Place.LongSilence
+            : arrival.FollowsFullRead ? Place.AfterFullRead
             : !IsTimed ? Place.Untimed
-            : slack >= LineSettings.FrameGap(CharacterTime) ? Place.OverFrameGap
+            : slack >= frameGap ? Place.OverFrameGap
             : slack >= LineSettings.CharacterGap(CharacterTime) ? Place.OverCharacterGap
             : Place.BackToBack;
     }

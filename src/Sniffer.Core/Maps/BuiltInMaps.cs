@@ -24,7 +24,7 @@ internal static class BuiltInMaps
     ];
 
     /// <summary>The maps of actual devices.</summary>
-    public static IEnumerable<DeviceMap> Devices => DeviceNames.Select(Get);
+    public static IReadOnlyList<DeviceMap> Devices => field ??= LoadFromBothEnds([.. DeviceNames]);
 
     public static IEnumerable<string> DeviceNames =>
         Names.Where(name => !Text($"{name}.toml").Contains("\nfamily = true", StringComparison.Ordinal));
@@ -56,5 +56,12 @@ internal static class BuiltInMaps
             typeof(BuiltInMaps).Assembly.GetManifestResourceStream(name) ?? Stream.Null
         );
         return reader.ReadToEnd();
+    }
+
+    /// <summary>Traffic waits for this, so a second core helps.</summary>
+    private static DeviceMap[] LoadFromBothEnds(string[] names)
+    {
+        Task.Run(() => Enumerable.Reverse(names).Select(Get).ToArray());
+        return [.. names.Select(Get)];
     }
 }

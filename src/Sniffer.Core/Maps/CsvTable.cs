@@ -1,4 +1,3 @@
-using System.Text;
 using nietras.SeparatedValues;
 
 namespace Sniffer.Maps;
@@ -214,13 +213,10 @@ internal static class CsvTable
         string[] cells = new string[row.ColCount];
         for (int i = 0; i < cells.Length; i++)
         {
-            cells[i] = row[i]
-                .Span.Trim()
-                .Trim('\u200B')
-                .ToString()
-                .Replace(LiteralQuote, '"')
-                .Replace('\n', ' ')
-                .Replace('\u00A0', ' ');
+            string cell = row[i].Span.Trim().Trim('\u200B').ToString();
+            cells[i] = cell.AsSpan().ContainsAnyExceptInRange(' ', '~')
+                ? cell.Replace(LiteralQuote, '"').Replace('\n', ' ').Replace('\u00A0', ' ')
+                : cell;
         }
 
         return (start.Line + row.LineNumberFrom - 1, cells);
@@ -234,7 +230,7 @@ internal static class CsvTable
             return text;
         }
 
-        var shielded = new StringBuilder(text);
+        char[]? shielded = null;
         int openedAt = -1;
         bool atStart = true;
         for (int i = 0; i < text.Length; i++)
@@ -243,16 +239,22 @@ internal static class CsvTable
             {
                 (i, openedAt) = i + 1 < text.Length && text[i + 1] == '"' ? (i + 1, openedAt) : (i, -1);
             }
+            else if (text[i] == '"' && atStart)
+            {
+                openedAt = i;
+            }
             else if (text[i] == '"')
             {
-                (openedAt, shielded[i]) = atStart ? (i, '"') : (-1, LiteralQuote);
+                (shielded ??= text.ToCharArray())[i] = LiteralQuote;
             }
 
             atStart = openedAt < 0 && (text[i] == separator || text[i] == '\n' || (atStart && text[i] == ' '));
         }
 
         return openedAt < 0
-            ? shielded.ToString()
+            ? shielded is null
+                ? text
+                : new string(shielded)
             : throw (start with { Line = start.Line + text.AsSpan(0, openedAt).Count('\n') }).Error(
                 "a quote is opened and never closed."
             );

@@ -97,13 +97,12 @@ internal sealed class MappedUnit(DeviceMap map, MapOrigin origin)
         AddressRange range = content.Range.GetValueOrDefault();
         (int first, int end) = DeviceMap.CellsOf(range);
         Value value = PointReader.Read(point, content, first, end - first);
-        return point.Layout is null
-            ? value
-            : value with
-            {
-                IsAssumed = _configured is null,
-                Property = LayoutFor(range) is null ? null : value.Property,
-            };
+        if (point.Layout is not null)
+        {
+            (value.IsAssumed, value.Property) = (_configured is null, LayoutFor(range) is null ? null : value.Property);
+        }
+
+        return value;
     }
 
     private Layout? LayoutFor(AddressRange range) =>

@@ -25,12 +25,11 @@ internal static class PointReader
             : inBits ? Integer(point, Bits(content, at, point.Cells))
             : Read(point, content.Data.Slice(at, point.Cells));
         int property = (point.Property ?? -1) - origin;
-        return value with
-        {
-            Offset = content.Offset + (inBits ? from / 8 : from),
-            Length = inBits ? ((to - 1) / 8) - (from / 8) + 1 : to - from,
-            Property = point.Property is not null && property >= 0 && property < cells ? content.Data[property] : null,
-        };
+        value.Offset = content.Offset + (inBits ? from / 8 : from);
+        value.Length = inBits ? ((to - 1) / 8) - (from / 8) + 1 : to - from;
+        value.Property =
+            point.Property is not null && property >= 0 && property < cells ? content.Data[property] : null;
+        return value;
     }
 
     /// <summary>Reads a point of a byte table from exactly its bytes.</summary>
@@ -38,11 +37,7 @@ internal static class PointReader
     {
         if (point.Kind is PointKind.Text or PointKind.Bytes or PointKind.Time)
         {
-            return new Value(point, ValueState.Whole)
-            {
-                Characters = point.Kind == PointKind.Text ? Text(point, bytes) : Convert.ToHexStringLower(bytes),
-                Text = point.TimeFormat?.Format(bytes),
-            };
+            return Characters(point, bytes);
         }
 
         ulong raw = 0;
@@ -63,7 +58,7 @@ internal static class PointReader
 
         return point.Kind switch
         {
-            PointKind.Float => Float(new Value(point, ValueState.Whole) { Raw = raw }),
+            PointKind.Float => Float(point, raw),
             PointKind.Bcd => Bcd(point, raw),
             PointKind.Signed => Integer(point, (ulong)((long)(raw << (64 - Width(point))) >> (64 - Width(point)))),
             PointKind.UnixSeconds or PointKind.UnixMilliseconds => UnixTime(point, raw),
@@ -92,14 +87,23 @@ internal static class PointReader
     private static Value Integer(Point point, ulong raw) =>
         new(point, ValueState.Whole) { Raw = raw, Text = point.Labels?.GetValueOrDefault((long)raw) };
 
-    private static Value Float(Value value) =>
-        double.IsFinite(value.Number)
-            ? value
-            : value with
-            {
-                State = ValueState.Absent,
-                Text = double.IsNaN(value.Number) ? "not a number" : "infinite",
-            };
+    private static Value Float(Point point, ulong raw)
+    {
+        var value = new Value(point, ValueState.Whole) { Raw = raw };
+        if (value.Number is var number && !double.IsFinite(number))
+        {
+            (value.State, value.Text) = (ValueState.Absent, double.IsNaN(number) ? "not a number" : "infinite");
+        }
+
+        return value;
+    }
+
+    private static Value Characters(Point point, ReadOnlySpan<byte> bytes) =>
+        new(point, ValueState.Whole)
+        {
+            Characters = point.Kind == PointKind.Text ? Text(point, bytes) : Convert.ToHexStringLower(bytes),
+            Text = point.TimeFormat?.Format(bytes),
+        };
 
     private static Value Bcd(Point point, ulong digits)
     {

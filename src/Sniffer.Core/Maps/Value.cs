@@ -17,40 +17,40 @@ internal enum ValueState : byte
 }
 
 /// <summary>A point as one frame carries it.</summary>
-internal readonly record struct Value(Point Point, ValueState State)
+internal record struct Value(Point Point, ValueState State)
 {
     public const int LongestNumber = 48;
 
     /// <summary>The number before scaling: masked and shifted, sign-extended, or the bits of a float.</summary>
-    public ulong Raw { get; init; }
+    public ulong Raw { get; set; }
 
     /// <summary>The content of a text, the hex of raw bytes or of a time's fields; else null.</summary>
-    public string? Characters { get; init; }
+    public string? Characters { get; set; }
 
     /// <summary>An enum's label, a formatted time, or why there is no value.</summary>
-    public string? Text { get; init; }
+    public string? Text { get; set; }
 
-    public byte? Property { get; init; }
+    public byte? Property { get; set; }
 
     /// <summary>The layout that names it was taken from the length of a read.</summary>
-    public bool IsAssumed { get; init; }
+    public bool IsAssumed { get; set; }
 
     /// <summary>Its bytes in the message.</summary>
-    public int Offset { get; init; }
+    public int Offset { get; set; }
 
-    public int Length { get; init; }
+    public int Length { get; set; }
 
-    public bool IsBit => Point.Kind == PointKind.Bit;
+    public readonly bool IsBit => Point.Kind == PointKind.Bit;
 
-    public bool IsNumber => State == ValueState.Whole && Characters is null && !IsBit;
+    public readonly bool IsNumber => State == ValueState.Whole && Characters is null && !IsBit;
 
     /// <summary>Scaled; 0 or 1 for a bit; NaN if there is no number.</summary>
-    public double Number =>
+    public readonly double Number =>
         State != ValueState.Whole || Characters is not null ? double.NaN
         : Point.IsScaled ? (Unscaled * (double)Point.Scale) + (double)Point.Offset
         : Unscaled;
 
-    private double Unscaled =>
+    private readonly double Unscaled =>
         Point.Kind switch
         {
             PointKind.Float => Point.Cells == 4
@@ -60,10 +60,11 @@ internal readonly record struct Value(Point Point, ValueState State)
             _ => (double)Raw,
         };
 
-    public bool SameAs(in Value other) => State == other.State && Raw == other.Raw && Characters == other.Characters;
+    public readonly bool SameAs(in Value other) =>
+        State == other.State && Raw == other.Raw && Characters == other.Characters;
 
     /// <summary>Writes the number exactly: integers scale in decimal, and floats take their shortest form.</summary>
-    public int FormatNumber(Span<byte> utf8)
+    public readonly int FormatNumber(Span<byte> utf8)
     {
         if (Point.Kind == PointKind.Float)
         {
@@ -78,7 +79,7 @@ internal readonly record struct Value(Point Point, ValueState State)
             : Digits.Write(utf8, Raw);
     }
 
-    public string NumberText()
+    public readonly string NumberText()
     {
         Span<byte> utf8 = stackalloc byte[LongestNumber];
         return Encoding.ASCII.GetString(utf8[..FormatNumber(utf8)]);
@@ -92,6 +93,6 @@ internal readonly record struct Value(Point Point, ValueState State)
         return written;
     }
 
-    private int FormatScaled(Span<byte> utf8) =>
+    private readonly int FormatScaled(Span<byte> utf8) =>
         Format(((Point.Kind == PointKind.Signed ? (long)Raw : (decimal)Raw) * Point.Scale) + Point.Offset, utf8);
 }

@@ -12,8 +12,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 {
     private const int BatchSize = 4096;
 
-    private Conveyor<Batch>? _conveyor;
-    private int _passedDirectly;
+    private readonly Conveyor<Batch> _conveyor = new("relay", () => new Receiver(next).Empty);
     private long _lastRequest;
     private string? _server;
 
@@ -37,14 +36,6 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     public void OnFrame(Frame frame)
     {
-        // A short file is done before a thread would pay.
-        if (_conveyor is null && _passedDirectly++ < BatchSize)
-        {
-            next.OnFrame(frame);
-            return;
-        }
-
-        _conveyor ??= new Conveyor<Batch>("relay", new Receiver(next).Empty);
         bool asks = frame is { IsOk: true, Facts.Role: Role.Request };
         _lastRequest = asks ? frame.Facts.Number : _lastRequest;
         Add(asks ? Kind.Request : Kind.Record, frame);
@@ -52,12 +43,6 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     public void OnTransaction(Transaction transaction)
     {
-        if (_conveyor is null)
-        {
-            next.OnTransaction(transaction);
-            return;
-        }
-
         if (transaction.Request.Facts.Number != _lastRequest)
         {
             _lastRequest = transaction.Request.Facts.Number;
@@ -74,12 +59,6 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     public void OnMark(Mark mark)
     {
-        if (_conveyor is null)
-        {
-            next.OnMark(mark);
-            return;
-        }
-
         Add(Kind.Mark);
         _conveyor.Batch.Objects.Enqueue(mark);
     }
@@ -88,7 +67,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
     {
         try
         {
-            _conveyor?.Finish();
+            _conveyor.Finish();
         }
         finally
         {
@@ -98,7 +77,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     private ref Call Add(Kind kind)
     {
-        if (_conveyor!.Batch.Count == BatchSize)
+        if (_conveyor.Batch.Count == BatchSize)
         {
             _conveyor.Send();
         }
@@ -114,12 +93,12 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         if (!ReferenceEquals(frame.Server, _server))
         {
             Add(Kind.Server);
-            _conveyor!.Batch.Objects.Enqueue(_server = frame.Server);
+            _conveyor.Batch.Objects.Enqueue(_server = frame.Server);
         }
 
         ref Call call = ref Add(kind);
         (call.Length, call.Reads) = (frame.Length, frame.Reads.Length);
-        ByteBuffer data = _conveyor!.Batch.Data;
+        ByteBuffer data = _conveyor.Batch.Data;
         data.Put(MemoryMarshal.AsBytes(new ReadOnlySpan<FrameFacts>(in frame.Facts)));
         data.Put(frame.Bytes).Put(MemoryMarshal.AsBytes(frame.Reads));
         if (frame.Facts.Errors != LineError.None)

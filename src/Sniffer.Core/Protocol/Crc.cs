@@ -1,3 +1,6 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+
 namespace Sniffer.Protocol;
 
 /// <summary>CRC-16/MODBUS (Modbus over Serial Line V1.02, 6.2.2). It is sent low byte first.</summary>
@@ -15,21 +18,24 @@ internal static class Crc
     /// <summary>Zero for a frame that ends in its own CRC.</summary>
     public static ushort Of(ReadOnlySpan<byte> bytes)
     {
-        ushort[] table = Table;
-        int state = Initial;
-        int i = 0;
-        for (; i + Slices <= bytes.Length; i += Slices)
+        // With its length known here, no look-up needs a bounds check.
+        ReadOnlySpan<ushort> table = Table.AsSpan(0, 256 * Slices);
+        uint state = Initial;
+        ReadOnlySpan<uint> words = MemoryMarshal.Cast<byte, uint>(bytes);
+        foreach (uint word in words)
         {
-            state =
-                table[768 + ((state ^ bytes[i]) & 0xFF)]
-                ^ table[512 + ((state >> 8) ^ bytes[i + 1])]
-                ^ table[256 + bytes[i + 2]]
-                ^ table[bytes[i + 3]];
+            uint mixed = state ^ (BitConverter.IsLittleEndian ? word : BinaryPrimitives.ReverseEndianness(word));
+            state = (uint)(
+                table[768 + (byte)mixed]
+                ^ table[512 + (byte)(mixed >> 8)]
+                ^ table[256 + (byte)(mixed >> 16)]
+                ^ table[(byte)(mixed >> 24)]
+            );
         }
 
-        for (; i < bytes.Length; i++)
+        foreach (byte next in bytes[(words.Length * Slices)..])
         {
-            state = (state >> 8) ^ table[(state ^ bytes[i]) & 0xFF];
+            state = (state >> 8) ^ table[(byte)(state ^ next)];
         }
 
         return (ushort)state;

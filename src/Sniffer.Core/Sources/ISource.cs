@@ -10,6 +10,9 @@ internal interface ISource : IDisposable
     /// <summary>The share of a file that has been read; null if there is no end to measure against.</summary>
     double? Progress => null;
 
+    /// <summary>There is so much to read at once that more threads pay.</summary>
+    bool IsLong => false;
+
     /// <summary>
     /// Passes on everything heard, on the calling thread, until the input ends or it is told to stop.
     /// </summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Sniffer.Formats;
 using Sniffer.Protocol;
@@ -5,13 +6,20 @@ using Sniffer.Protocol;
 namespace Sniffer.Sources;
 
 /// <summary>Hands a long file's chunks to a second thread, so that reading the file does not hold up framing.</summary>
-internal sealed class ReadAhead(IChunkSink next) : IChunkSink
+internal sealed class ReadAhead : IChunkSink
 {
     private const int BatchSize = 8192,
         BatchBytes = 1 << 17;
 
-    private Conveyor<Batch>? _conveyor;
-    private int _passedDirectly;
+    private readonly Conveyor<Batch> _conveyor;
+    private IChunkSink? _next;
+
+    /// <param name="create">Makes the next stage, on the second thread.</param>
+    public ReadAhead(Func<IChunkSink> create) => _conveyor = new Conveyor<Batch>("framing", () =>
+        {
+            IChunkSink next = _next = create();
+            return batch => Empty(batch, next);
+        });
 
     public void OnChunk(in Chunk chunk)
     {
@@ -20,76 +28,56 @@ internal sealed class ReadAhead(IChunkSink next) : IChunkSink
             return;
         }
 
-        // A short file is done before a thread would pay.
-        if (_conveyor is null && _passedDirectly++ < BatchSize)
+        ref Call call = ref Add(chunk.Time, chunk.Server);
+        (call.Length, call.Errors, call.Channel) = (chunk.Bytes.Length, chunk.Errors.Length, chunk.Channel);
+        (call.Direction, call.IsMbap) = (chunk.Direction, chunk.IsMbap);
+        ByteBuffer data = _conveyor.Batch.Data.Put(chunk.Bytes);
+        if (!chunk.Errors.IsEmpty)
         {
-            next.OnChunk(chunk);
-            return;
+            data.Put(MemoryMarshal.AsBytes(chunk.Errors));
         }
-
-        _conveyor ??= new Conveyor<Batch>("framing", Empty);
-        Add(
-            new Call(
-                chunk.Time,
-                chunk.Bytes.Length,
-                chunk.Errors.Length,
-                chunk.Channel,
-                chunk.Direction,
-                chunk.IsMbap,
-                chunk.Server
-            )
-        );
-        _conveyor.Batch.Data.Put(chunk.Bytes).Put(MemoryMarshal.AsBytes(chunk.Errors));
     }
 
-    public void OnMark(Mark mark)
-    {
-        if (_conveyor is null)
-        {
-            next.OnMark(mark);
-            return;
-        }
+    public void OnMark(Mark mark) => Add(0, mark);
 
-        Add(default(Call) with { Extra = mark });
-    }
-
-    public void OnIdle(long now)
-    {
-        if (_conveyor is null)
-        {
-            next.OnIdle(now);
-            return;
-        }
-
-        Add(default(Call) with { Time = now });
-    }
+    public void OnIdle(long now) => Add(now, null);
 
     public void OnEnd()
     {
         try
         {
-            _conveyor?.Finish();
+            _conveyor.Finish();
         }
         finally
         {
-            next.OnEnd();
+            _next?.OnEnd();
         }
     }
 
-    private void Add(in Call call)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Call Add(long time, object? extra)
     {
-        if (_conveyor!.Batch is { Calls.Count: BatchSize } or { Data.Length: > BatchBytes })
+        if (_conveyor.Batch is { Count: BatchSize } or { Data.Length: > BatchBytes })
         {
             _conveyor.Send();
         }
 
-        _conveyor.Batch.Calls.Add(call);
+        Batch batch = _conveyor.Batch;
+        ref Call call = ref batch.Calls[batch.Count++];
+        call = default;
+        call.Time = time;
+        if (extra is not null)
+        {
+            call.Extra = extra;
+        }
+
+        return ref call;
     }
 
-    private void Empty(Batch batch)
+    private static void Empty(Batch batch, IChunkSink next)
     {
         ReadOnlySpan<byte> data = batch.Data.Written;
-        foreach (ref readonly Call call in CollectionsMarshal.AsSpan(batch.Calls))
+        foreach (ref readonly Call call in batch.Calls.AsSpan(0, batch.Count))
         {
             if (call.Extra is Mark mark)
             {
@@ -116,27 +104,29 @@ internal sealed class ReadAhead(IChunkSink next) : IChunkSink
             data = data[(call.Length + call.Errors)..];
         }
 
-        batch.Calls.Clear();
-        batch.Data.Length = 0;
+        batch.Count = batch.Data.Length = 0;
     }
 
     /// <summary>
     /// A chunk without its bytes; <c>Extra</c> is its server. Or a mark in <c>Extra</c>, or a time alone.
     /// </summary>
-    private readonly record struct Call(
-        long Time,
-        int Length,
-        int Errors,
-        int Channel,
-        Role Direction,
-        bool IsMbap,
-        object? Extra
-    );
+    private struct Call
+    {
+        public long Time;
+        public int Length,
+            Errors,
+            Channel;
+        public Role Direction;
+        public bool IsMbap;
+        public object? Extra;
+    }
 
     private sealed class Batch
     {
-        public List<Call> Calls { get; } = [];
+        public Call[] Calls { get; } = new Call[BatchSize];
 
-        public ByteBuffer Data { get; } = new();
+        public int Count { get; set; }
+
+        public ByteBuffer Data { get; } = new(2 * BatchBytes);
     }
 }

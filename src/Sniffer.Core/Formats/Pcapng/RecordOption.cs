@@ -89,12 +89,9 @@ internal ref struct RecordOption
         var reader = new ByteReader(value);
         bool sound = reader.Byte() == OfRecord;
         byte flags = reader.Byte();
-        record = new RecordOption
-        {
-            IsMbap = (flags & Mbap) != 0,
-            Channel = reader.Count(int.MaxValue),
-            Offset = (long)reader.Variable(),
-        };
+        record.IsMbap = (flags & Mbap) != 0;
+        record.Channel = reader.Count(int.MaxValue);
+        record.Offset = (long)reader.Variable();
         pieces.Clear();
         int total = 0;
         for (int left = reader.Count(Window.Capacity); left > 0; left--)

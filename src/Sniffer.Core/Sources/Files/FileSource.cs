@@ -7,6 +7,8 @@ internal abstract class FileSource(Input input, SourceOptions options) : ISource
 
     public virtual double? Progress => Input.Progress;
 
+    public bool IsLong => Input.Size > Input.SampleSize;
+
     protected Input Input { get; set; } = input;
 
     protected SourceOptions Options { get; } = options;

@@ -38,6 +38,9 @@ internal sealed class Input : IDisposable
     /// <summary>The file itself, if it can be read in any order.</summary>
     public Stream? Seekable => _inner is null && _stream.CanSeek ? _stream : null;
 
+    /// <summary>Of the file as it is stored; null for a pipe.</summary>
+    public long? Size => IsPipe ? null : _inner?.Size ?? _length;
+
     public double? Progress =>
         _inner is not null ? _inner.Progress
         : _length > 0 ? Math.Min(1, Position / (double)_length)

@@ -85,9 +85,9 @@ internal static class InputFormats
             throw new InputException($"{input.Name}: no Modbus in it: this is {kind}.");
         }
 
-        byte[]? text = Lines.SampleAsText(input);
+        var text = new Lazy<byte[]?>(() => Lines.SampleAsText(input));
         Format found = All.First(format =>
-            format.IsText ? text is not null && format.Matches(text) : format.Matches(input.Peek(1))
+            format.IsText ? text.Value is { } sample && format.Matches(sample) : format.Matches(input.Peek(1))
         );
         return found.Open(found.IsText ? Lines.AsUtf8(input) : input, options);
     }

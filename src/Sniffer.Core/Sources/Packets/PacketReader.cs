@@ -17,13 +17,12 @@ internal sealed record Link(int Index, int Type)
     public long OffsetSeconds { get; init; }
 
     /// <summary>Null if the time is none that a capture can have.</summary>
-    public long? ToNanos(ulong ticks)
-    {
-        if (TicksPerSecond == Nanos.Second && OffsetSeconds == 0)
-        {
-            return ticks <= Nanos.Latest ? (long)ticks : null;
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long? ToNanos(ulong ticks) =>
+        TicksPerSecond == Nanos.Second && OffsetSeconds == 0 && ticks <= Nanos.Latest ? (long)ticks : Scaled(ticks);
 
+    private long? Scaled(ulong ticks)
+    {
         Int128 time = ((Int128)ticks * Nanos.Second / TicksPerSecond) + ((Int128)OffsetSeconds * Nanos.Second);
         return time >= 0 && time <= Nanos.Latest ? (long)time : null;
     }

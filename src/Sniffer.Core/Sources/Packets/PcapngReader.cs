@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using Sniffer.Formats.Pcapng;
 using Sniffer.Sources.Files;
 
@@ -45,11 +46,7 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
                     packet.IsStatistics = true;
                     return true;
                 case Blocks.Interface:
-                    Links.Add(
-                        Links.Count < MostLinks
-                            ? ReadLink(body)
-                            : throw Input.Error($"over the limit of {MostLinks} interfaces.")
-                    );
+                    Links.Add(Links.Count < MostLinks ? ReadLink(body) : throw TooManyLinks());
                     break;
                 case Blocks.Section:
                     Links.Clear();
@@ -78,9 +75,7 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
         if (length is < SmallestBlock or > LargestBlock || length % 4 != 0)
         {
             // After a power cut, a file's last pages may read as zeros.
-            return type == 0 && length == 0
-                ? Cut()
-                : throw (length > LargestBlock ? TooLarge(length) : Damaged($"a block claims {length} bytes"));
+            return type == 0 && length == 0 ? Cut() : throw BadLength(length);
         }
 
         if (body.Length < length && !TryPeek((int)length, out body))
@@ -99,6 +94,7 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Stamp(ref Packet packet, ReadOnlySpan<byte> body, int header, bool shortIndex)
     {
         packet.Link =
@@ -108,8 +104,8 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
         packet.Time = packet.Link.ToNanos(((ulong)Read32(body[4..]) << 32) | Read32(body[8..]));
     }
 
-    private Link LinkAt(uint index) =>
-        index < Links.Count ? Links[(int)index] : throw Damaged($"interface {index} was never described");
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Link LinkAt(uint index) => index < Links.Count ? Links[(int)index] : throw Undescribed(index);
 
     private Link ReadLink(ReadOnlySpan<byte> body)
     {
@@ -148,6 +144,14 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
             >= 0x80 and <= 0x80 + 62 => 1L << (code - 0x80),
             _ => throw Damaged($"time resolution {code} is out of range"),
         };
+
+    // Building a message in place would cost every packet the room for it.
+    private InputException Undescribed(uint index) => Damaged($"interface {index} was never described");
+
+    private InputException TooManyLinks() => Input.Error($"over the limit of {MostLinks} interfaces.");
+
+    private InputException BadLength(uint length) =>
+        length > LargestBlock ? TooLarge(length) : Damaged($"a block claims {length} bytes");
 
     private InputException Damaged(string cause) => Input.Error($"{cause}. The file is damaged here.");
 }

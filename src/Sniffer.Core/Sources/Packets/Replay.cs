@@ -55,7 +55,11 @@ internal sealed class Replay(IChunkSink sink, SourceInfo source)
             at += piece.Length;
         }
 
-        _sorter.Release(time);
+        if (_sorts)
+        {
+            _sorter.Release(time);
+        }
+
         return true;
     }
 
