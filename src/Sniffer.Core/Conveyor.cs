@@ -1,61 +1,116 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
+using Sniffer.Formats;
 
 namespace Sniffer;
 
 /// <summary>
-/// Carries batches to a thread of their own, and brings them back empty. A failure there is thrown here.
+/// Carries calls to a thread of their own, in batches. A failure there is thrown here. A batch is flat bytes, because
+/// memory that another core has written is quick to read only in order.
 /// </summary>
-internal sealed class Conveyor<TBatch>
-    where TBatch : new()
+internal sealed class Conveyor
 {
-    private const int QueuedBatches = 4;
+    private const int DraftBytes = 16 << 10,
+        BatchBytes = 1 << 20,
+        BatchObjects = 4096,
+        QueuedBatches = 4;
 
-    private readonly Mailbox<TBatch> _full = new(QueuedBatches),
+    private readonly Mailbox<Batch> _full = new(QueuedBatches),
         _spare = new(QueuedBatches + 2);
+
+    // Small writes to memory that another core has read each wait for that core. One long copy waits only once.
+    private readonly ByteBuffer _draft = new(2 * DraftBytes);
     private readonly Thread _thread;
+    private Batch _batch = new();
     private ExceptionDispatchInfo? _failure;
 
     /// <param name="name">The thread's name.</param>
     /// <param name="start">
-    /// Runs on that thread, and returns what works a batch off. What it creates lies apart from other threads' objects:
-    /// two cores that use the same cache line, one of them writing, slow each other down several times.
+    /// Runs on that thread. What it creates there shares no cache line with what this thread keeps changing.
     /// </param>
-    public Conveyor(string name, Func<Action<TBatch>> start)
+    public Conveyor(string name, Func<Unpack> start)
     {
         _thread = new Thread(() => Run(start)) { IsBackground = true, Name = name };
         _thread.Start();
     }
 
-    /// <summary>The one that is being filled.</summary>
-    public TBatch Batch { get; private set; } = new();
+    /// <summary>Makes the calls of one batch, taking what was put in the same order.</summary>
+    public delegate void Unpack(ReadOnlySpan<byte> data, Queue<object?> objects);
 
-    public void Send()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<T> Take<T>(scoped ref ReadOnlySpan<byte> data, int count)
+        where T : unmanaged
     {
-        if (!_full.Put(Batch))
-        {
-            _failure!.Throw();
-        }
-
-        Batch = _spare.TryTake(out TBatch? spare) ? spare : new();
+        ReadOnlySpan<byte> taken = data[..(count * Unsafe.SizeOf<T>())];
+        data = data[taken.Length..];
+        return MemoryMarshal.Cast<byte, T>(taken);
     }
 
-    /// <summary>Waits until everything has been worked off.</summary>
+    /// <summary>Starts a call with a blank header. What is put until the next call stays in the same batch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref THeader Begin<THeader>()
+        where THeader : unmanaged
+    {
+        if (_draft.Length >= DraftBytes)
+        {
+            Pack();
+        }
+
+        ref THeader header = ref MemoryMarshal.AsRef<THeader>(_draft.Room(Unsafe.SizeOf<THeader>()));
+        _draft.Advance(Unsafe.SizeOf<THeader>());
+        header = default;
+        return ref header;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Put<T>(ReadOnlySpan<T> items)
+        where T : unmanaged
+    {
+        if (!items.IsEmpty)
+        {
+            _draft.Put(MemoryMarshal.AsBytes(items));
+        }
+    }
+
+    public void PutObject(object? item) => _batch.Objects.Enqueue(item);
+
+    /// <summary>Waits until every call has been made.</summary>
     public void Finish()
     {
-        _full.Put(Batch);
+        _batch.Data.Put(_draft.Written);
+        _full.Put(_batch);
         _full.Close();
         _thread.Join();
         _failure?.Throw();
     }
 
-    private void Run(Func<Action<TBatch>> start)
+    private void Pack()
+    {
+        _batch.Data.Put(_draft.Written);
+        _draft.Clear();
+        if (_batch.Data.Length < BatchBytes && _batch.Objects.Count < BatchObjects)
+        {
+            return;
+        }
+
+        if (!_full.Put(_batch))
+        {
+            _failure!.Throw();
+        }
+
+        _batch = _spare.TryTake(out Batch? spare) ? spare : new();
+    }
+
+    private void Run(Func<Unpack> start)
     {
         try
         {
-            Action<TBatch> empty = start();
-            foreach (TBatch batch in _full.TakeAll())
+            Unpack unpack = start();
+            foreach (Batch batch in _full.TakeAll())
             {
-                empty(batch);
+                unpack(batch.Data.Written, batch.Objects);
+                batch.Data.Clear();
                 _spare.TryPut(batch);
             }
         }
@@ -64,5 +119,12 @@ internal sealed class Conveyor<TBatch>
             _failure = ExceptionDispatchInfo.Capture(failure);
             _full.Close();
         }
+    }
+
+    private sealed class Batch
+    {
+        public ByteBuffer Data { get; } = new(BatchBytes + (2 * DraftBytes));
+
+        public Queue<object?> Objects { get; } = [];
     }
 }

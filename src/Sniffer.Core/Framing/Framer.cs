@@ -157,10 +157,10 @@ internal sealed class Framer
             bool settled =
                 occasion is Occasion.End or Occasion.Pause
                 || (occasion == Occasion.Tick && now - _window[_window.Count - 1].Time >= Settle);
-            Outlook outlook = _routine.Look(settled, out Candidate frame);
+            Outlook outlook = _routine.Look(settled);
             if (outlook == Outlook.Frame)
             {
-                EmitFrame(frame);
+                EmitFrame(_routine.Found);
             }
             else if (
                 (outlook == Outlook.Wait && (occasion == Occasion.Full || (occasion == Occasion.Tick && IsAlive(now))))

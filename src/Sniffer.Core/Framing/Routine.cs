@@ -25,12 +25,13 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
     private Candidate _found;
     private long _foundAt = -1;
 
+    /// <summary>The frame at the head, once <see cref="Look"/> has said that there is one.</summary>
+    public ref readonly Candidate Found => ref _found;
+
     /// <param name="settled">Bytes that belong to those in the window would have arrived by now.</param>
-    /// <param name="frame">The frame at the head, if there is one.</param>
-    public Outlook Look(bool settled, out Candidate frame)
+    public Outlook Look(bool settled)
     {
         Outlook outlook = _foundAt == window.Offset ? Outlook.Frame : Find();
-        frame = _found;
         if (outlook != Outlook.Frame)
         {
             return outlook;

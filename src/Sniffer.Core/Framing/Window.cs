@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Sniffer.Protocol;
 using Sniffer.Sources;
 
@@ -69,20 +67,11 @@ internal sealed class Window
         int end = _start + Count;
         chunk.Bytes.Slice(from, length).CopyTo(_bytes.AsSpan(end));
         Span<Arrival> arrivals = _arrivals.AsSpan(end, length);
-
-        // An arrival is as large as a vector, so each takes one store and one subtraction.
-        Vector128<int> next = AsVector(
-                new Arrival
-                {
-                    Time = time,
-                    Direction = chunk.Direction,
-                    Behind = chunk.Bytes.Length - from,
-                }
-            ),
-            step = AsVector(new Arrival { Behind = 1 });
-        foreach (ref Vector128<int> arrival in MemoryMarshal.Cast<Arrival, Vector128<int>>(arrivals))
+        (Role direction, int behind) = (chunk.Direction, chunk.Bytes.Length - from);
+        foreach (ref Arrival arrival in arrivals)
         {
-            arrival = next -= step;
+            arrival = default;
+            (arrival.Time, arrival.Behind, arrival.Direction) = (time, --behind, direction);
         }
 
         for (int i = 0; i < length && !chunk.Errors.IsEmpty; i++)
@@ -132,8 +121,6 @@ internal sealed class Window
             frame.AddError(i, arrivals[i].Error);
         }
     }
-
-    private static Vector128<int> AsVector(Arrival arrival) => Unsafe.BitCast<Arrival, Vector128<int>>(arrival);
 
     private void MakeRoom(int length)
     {

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using Sniffer.Formats;
 using Sniffer.Framing;
 using Sniffer.Protocol;
 using Sniffer.Sources;
@@ -10,9 +7,7 @@ namespace Sniffer.Pairing;
 /// <summary>Hands a long file's traffic to a second thread, so that one core frames while another writes.</summary>
 internal sealed class Relay(ITrafficSink next) : ITrafficSink
 {
-    private const int BatchSize = 4096;
-
-    private readonly Conveyor<Batch> _conveyor = new("relay", () => new Receiver(next).Empty);
+    private readonly Conveyor _conveyor = new("relay", () => new Receiver(next).Unpack);
     private long _lastRequest;
     private string? _server;
 
@@ -50,17 +45,18 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         }
 
         ref Call call = ref Add(Kind.Transaction);
-        (call.Outcome, call.HasReply, call.Waited) = (
-            transaction.Outcome,
-            transaction.Response is not null,
-            transaction.Waited
-        );
+        (call.Outcome, call.HasReply) = (transaction.Outcome, transaction.Response is not null);
+        if (transaction.Waited is { } waited)
+        {
+            call.Length = 1;
+            _conveyor.Put([waited]);
+        }
     }
 
     public void OnMark(Mark mark)
     {
         Add(Kind.Mark);
-        _conveyor.Batch.Objects.Enqueue(mark);
+        _conveyor.PutObject(mark);
     }
 
     public void OnEnd()
@@ -77,13 +73,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
 
     private ref Call Add(Kind kind)
     {
-        if (_conveyor.Batch.Count == BatchSize)
-        {
-            _conveyor.Send();
-        }
-
-        Batch batch = _conveyor.Batch;
-        ref Call call = ref batch.Calls[batch.Count++];
+        ref Call call = ref _conveyor.Begin<Call>();
         call.Kind = kind;
         return ref call;
     }
@@ -93,20 +83,21 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         if (!ReferenceEquals(frame.Server, _server))
         {
             Add(Kind.Server);
-            _conveyor.Batch.Objects.Enqueue(_server = frame.Server);
+            _conveyor.PutObject(_server = frame.Server);
         }
 
         ref Call call = ref Add(kind);
         (call.Length, call.Reads) = (frame.Length, frame.Reads.Length);
-        ByteBuffer data = _conveyor.Batch.Data;
-        data.Put(MemoryMarshal.AsBytes(new ReadOnlySpan<FrameFacts>(in frame.Facts)));
-        data.Put(frame.Bytes).Put(MemoryMarshal.AsBytes(frame.Reads));
-        if (frame.Facts.Errors != LineError.None)
-        {
-            data.Put(MemoryMarshal.AsBytes(frame.ByteErrors));
-        }
+        _conveyor.Put(new ReadOnlySpan<FrameFacts>(in frame.Facts));
+        _conveyor.Put(frame.Bytes);
+        _conveyor.Put(frame.Reads);
+        _conveyor.Put(frame.ByteErrors);
     }
 
+    /// <summary>
+    /// A record's facts, bytes, reads and any line errors follow it. A transaction's <c>Length</c> is 1 if the time
+    /// that was waited follows.
+    /// </summary>
     private struct Call
     {
         public Kind Kind;
@@ -114,21 +105,6 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         public bool HasReply;
         public int Length,
             Reads;
-        public long? Waited;
-    }
-
-    /// <summary>Flat, because memory that another core has written is quick to read only in order.</summary>
-    private sealed class Batch
-    {
-        public Call[] Calls { get; } = new Call[BatchSize];
-
-        public int Count { get; set; }
-
-        /// <summary>For each record its facts, its bytes, its reads and any line errors.</summary>
-        public ByteBuffer Data { get; } = new(BatchSize * 256);
-
-        /// <summary>Marks and servers.</summary>
-        public Queue<object?> Objects { get; } = [];
     }
 
     private sealed class Receiver(ITrafficSink sink)
@@ -137,21 +113,24 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         private readonly Transaction _transaction = new();
         private string? _server;
 
-        public void Empty(Batch batch)
+        public void Unpack(ReadOnlySpan<byte> data, Queue<object?> objects)
         {
-            ReadOnlySpan<byte> data = batch.Data.Written;
-            foreach (ref readonly Call call in batch.Calls.AsSpan(0, batch.Count))
+            while (!data.IsEmpty)
             {
+                ref readonly Call call = ref Conveyor.Take<Call>(ref data, 1)[0];
                 switch (call.Kind)
                 {
                     case Kind.Mark:
-                        sink.OnMark((Mark)batch.Objects.Dequeue()!);
+                        sink.OnMark((Mark)objects.Dequeue()!);
                         break;
                     case Kind.Server:
-                        _server = (string?)batch.Objects.Dequeue();
+                        _server = (string?)objects.Dequeue();
                         break;
                     case Kind.Transaction:
-                        (_transaction.Outcome, _transaction.Waited) = (call.Outcome, call.Waited);
+                        _transaction.Outcome = call.Outcome;
+                        _transaction.Waited = Conveyor.Take<long>(ref data, call.Length) is [var waited]
+                            ? waited
+                            : null;
                         _transaction.Response = call.HasReply ? _frame : null;
                         sink.OnTransaction(_transaction);
                         break;
@@ -165,27 +144,19 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
                         break;
                 }
             }
-
-            batch.Count = batch.Data.Length = 0;
         }
 
         /// <summary>Returns the rest of the data.</summary>
         private ReadOnlySpan<byte> Load(Frame frame, in Call call, ReadOnlySpan<byte> data)
         {
-            frame.Facts = Take<FrameFacts>(ref data, 1)[0];
+            frame.Facts = Conveyor.Take<FrameFacts>(ref data, 1)[0];
             int errors = frame.Facts.Errors == LineError.None ? 0 : call.Length;
-            frame.Load(Take<byte>(ref data, call.Length), _server);
-            frame.AddArrival(Take<ReadPiece>(ref data, call.Reads), Take<LineError>(ref data, errors));
+            frame.Load(Conveyor.Take<byte>(ref data, call.Length), _server);
+            frame.AddArrival(
+                Conveyor.Take<ReadPiece>(ref data, call.Reads),
+                Conveyor.Take<LineError>(ref data, errors)
+            );
             return data;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static ReadOnlySpan<T> Take<T>(scoped ref ReadOnlySpan<byte> data, int count)
-            where T : struct
-        {
-            ReadOnlySpan<byte> taken = data[..(count * Unsafe.SizeOf<T>())];
-            data = data[taken.Length..];
-            return MemoryMarshal.Cast<byte, T>(taken);
         }
     }
 }
