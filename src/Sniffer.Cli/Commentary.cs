@@ -68,8 +68,11 @@ internal sealed class Commentary(Session session) : ITrafficSink
 
     public void OnFrame(Frame frame)
     {
-        Introduce();
-        _records++;
+        if (_records++ == 0)
+        {
+            Introduce();
+        }
+
         _frames += frame.IsOk ? 1 : 0;
         _bytes += frame.Length;
         _lacksBaud = frame.Facts.CharacterTime == 0;

@@ -12,9 +12,9 @@ namespace Sniffer;
 internal sealed class Conveyor
 {
     private const int DraftBytes = 16 << 10,
-        BatchBytes = 1 << 20,
-        BatchObjects = 4096,
-        QueuedBatches = 4;
+        BatchBytes = 256 << 10,
+        BatchObjects = 1024,
+        QueuedBatches = 16;
 
     private readonly Mailbox<Batch> _full = new(QueuedBatches),
         _spare = new(QueuedBatches + 2);

@@ -18,6 +18,9 @@ internal static class Digits
     private const uint NineDigits = 100_000_000;
     private const ulong Zeros = 0x3030_3030_3030_3030;
 
+    /// <summary>A double this large has no fraction, so adding it rounds, half to even.</summary>
+    private const double NoFraction = 1L << 52;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Write(Span<byte> room, ulong number)
     {
@@ -54,7 +57,7 @@ internal static class Digits
         float size = Math.Abs(number);
         for (uint scale = 1; size is >= 0.001f and < 1e6f && scale <= NineDigits; scale *= 10)
         {
-            double scaled = Math.Round((double)size * scale);
+            double scaled = ((double)size * scale) + NoFraction - NoFraction;
             if ((float)(scaled / scale) == size)
             {
                 uint whole = (uint)size;

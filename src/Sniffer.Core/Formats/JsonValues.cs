@@ -71,18 +71,6 @@ internal sealed class JsonValues
         return changed;
     }
 
-    private static ulong RegistersOf(in Value value, in Content content)
-    {
-        int origin = DeviceMap.CellsOf(content.Range.GetValueOrDefault()).First;
-        ulong registers = value.Point.Property is { } cell ? BitOf(cell - origin) : 0;
-        for (int i = 0; i < value.Length; i++)
-        {
-            registers |= BitOf(value.Offset - content.Offset + i);
-        }
-
-        return registers;
-    }
-
     private static void PutChanged(ByteBuffer line, in Content content, MappedUnit unit, Printed last, ulong changed)
     {
         ReadOnlySpan<byte> text = last.Text.Written;
@@ -95,7 +83,12 @@ internal sealed class JsonValues
             spot.Start += growth;
             if ((spot.Registers & changed) != 0)
             {
-                line.Put(text[copied..from]).PutValue(unit.Read(spot.Point, content));
+                line.Put(text[copied..from])
+                    .PutValue(
+                        spot.IsPlain
+                            ? PointReader.Read(spot.Point, content.Data.Slice(spot.Offset, spot.Point.Cells))
+                            : unit.Read(spot.Point, content)
+                    );
                 (copied, growth) = (to, line.Length - start - to);
             }
 
@@ -122,7 +115,7 @@ internal sealed class JsonValues
             {
                 int from = line.Put(spots.Count == 0 ? ",\"values\":[{"u8 : "},{"u8).PutPoint(value.Point).Length;
                 line.PutValue(value);
-                spots.Add(new Spot(value.Point, RegistersOf(value, content), from - start, line.Length - start));
+                spots.Add(new Spot(value, content) { Start = from - start, End = line.Length - start });
             }
         }
 
@@ -146,8 +139,30 @@ internal sealed class JsonValues
         public override int GetHashCode() => Unit.GetHashCode() ^ Range.GetHashCode();
     }
 
-    /// <summary>Where a point's value stands in the text, and the registers that it is read from.</summary>
-    private record struct Spot(Point Point, ulong Registers, int Start, int End);
+    /// <summary>Where a point's value stands in the text, and where it comes from in the data.</summary>
+    private struct Spot
+    {
+        public readonly Point Point;
+        public readonly int Offset;
+        public readonly ulong Registers;
+
+        /// <summary>Its own bytes are all that its value depends on.</summary>
+        public readonly bool IsPlain;
+        public int Start,
+            End;
+
+        public Spot(in Value value, in Content content)
+        {
+            (Point, Offset) = (value.Point, value.Offset - content.Offset);
+            IsPlain = !content.HasBits && value is { Property: null, IsAssumed: false };
+            int origin = DeviceMap.CellsOf(content.Range.GetValueOrDefault()).First;
+            Registers = Point.Property is { } cell ? BitOf(cell - origin) : 0;
+            for (int i = 0; i < value.Length; i++)
+            {
+                Registers |= BitOf(Offset + i);
+            }
+        }
+    }
 
     private sealed class Printed
     {

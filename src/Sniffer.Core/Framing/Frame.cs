@@ -164,8 +164,11 @@ internal sealed class Frame
     /// <summary>Unit and PDU. Only an intact frame has them.</summary>
     public Message Message => new(MessageBytes, Facts.Role, _function);
 
-    public ReadOnlySpan<byte> MessageBytes =>
-        (Facts.Mode == Mode.Ascii ? _asciiMessage : _bytes).AsSpan(_messageStart, _messageLength);
+    public ReadOnlySpan<byte> MessageBytes
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (Facts.Mode == Mode.Ascii ? _asciiMessage : _bytes).AsSpan(_messageStart, _messageLength);
+    }
 
     public Content Content => IsOk ? Content.Of(Message, Facts.Asked) : default;
 
@@ -263,7 +266,10 @@ internal sealed class Frame
             : DecodeAscii();
         _messageLength = message.Length;
         (Facts.Unit, Facts.Function) = (message[0], (byte)(message[1] & ~Limits.ExceptionFlag));
-        _function = Function.Of(message);
+        if (Function.Of(message) is var function && !ReferenceEquals(function, _function))
+        {
+            _function = function;
+        }
     }
 
     private ReadOnlySpan<byte> DecodeAscii()

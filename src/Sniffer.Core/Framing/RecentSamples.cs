@@ -4,11 +4,16 @@ namespace Sniffer.Framing;
 internal sealed class RecentSamples(int capacity)
 {
     private readonly long[] _samples = new long[capacity];
-    private long _added;
+    private int _next;
 
-    public int Count => (int)Math.Min(_added, _samples.Length);
+    public int Count { get; private set; }
 
-    public void Add(long sample) => _samples[_added++ % _samples.Length] = sample;
+    public void Add(long sample)
+    {
+        _samples[_next++] = sample;
+        Count = Math.Max(Count, _next);
+        _next = _next == _samples.Length ? 0 : _next;
+    }
 
     public long Quantile(double share)
     {

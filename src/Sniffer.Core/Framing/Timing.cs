@@ -126,7 +126,10 @@ internal sealed class Timing(Window window, SourceInfo source)
 
         // Two frames in one read had a silence between them that the read hid.
         _uncertainties.Add(window[0].StartsRead ? Math.Max(uncertainty, HeldFor(0)) : UsbLatency);
-        if (_frames <= Samples / 4 || _frames % (_frames < 16 * Samples ? Samples : 4 * Samples) == 0)
+        if (
+            _frames <= Samples / 4
+            || (_frames % Samples == 0 && (_frames < 16 * Samples || _frames % (4 * Samples) == 0))
+        )
         {
             Update();
         }

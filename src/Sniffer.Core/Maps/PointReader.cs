@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using Sniffer.Protocol;
@@ -40,12 +42,12 @@ internal static class PointReader
             return Characters(point, bytes);
         }
 
-        ulong raw = 0;
-        for (int rank = 0; rank < bytes.Length; rank++)
+        ulong raw = (point.Order, bytes.Length) switch
         {
-            raw = (raw << 8) | bytes[point.Order == ByteOrder.Abcd ? rank : point.Significance(rank)];
-        }
-
+            (ByteOrder.Abcd, 2) => BinaryPrimitives.ReadUInt16BigEndian(bytes),
+            (ByteOrder.Abcd, 4) => BinaryPrimitives.ReadUInt32BigEndian(bytes),
+            _ => Gather(point, bytes),
+        };
         if (point.Mask != 0)
         {
             raw = (raw & point.Mask) >> BitOperations.TrailingZeroCount(point.Mask);
@@ -72,6 +74,17 @@ internal static class PointReader
             ? Math.Min(64, point.Table.HoldsBits() ? point.Cells : point.Cells * 8)
             : 64 - BitOperations.LeadingZeroCount(point.Mask) - BitOperations.TrailingZeroCount(point.Mask);
 
+    private static ulong Gather(Point point, ReadOnlySpan<byte> bytes)
+    {
+        ulong raw = 0;
+        for (int rank = 0; rank < bytes.Length; rank++)
+        {
+            raw = (raw << 8) | bytes[point.Significance(rank)];
+        }
+
+        return raw;
+    }
+
     private static ulong Bits(in Content content, int at, int count)
     {
         ulong raw = 0;
@@ -84,9 +97,11 @@ internal static class PointReader
         return raw;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Value Integer(Point point, ulong raw) =>
         new(point, ValueState.Whole) { Raw = raw, Text = point.Labels?.GetValueOrDefault((long)raw) };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Value Float(Point point, ulong raw)
     {
         var value = new Value(point, ValueState.Whole) { Raw = raw };
