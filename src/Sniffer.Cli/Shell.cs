@@ -64,8 +64,8 @@ internal static class Shell
         return Console.OpenStandardOutput();
     }
 
-    public static Output OpenLines(Action failed, bool mayDrop = false) =>
-        new(OpenOutput(), OutputName, mayDrop) { Failed = failed };
+    public static Output OpenLines(Action failed, Delivery delivery = Delivery.Queued) =>
+        new(OpenOutput(), OutputName, delivery) { Failed = failed };
 
     public static void Print(string text)
     {

@@ -11,6 +11,9 @@ namespace Sniffer;
 /// </summary>
 internal sealed class Session : IDisposable
 {
+    /// <summary>The threads that a long file takes: one reads, one frames and pairs, one runs the sinks.</summary>
+    public const int Stages = 3;
+
     private readonly CancellationTokenSource _stop;
 
     public Session(ISource source, UnitMaps maps, CancellationToken stop)

@@ -42,9 +42,7 @@ public class AllocationTests
         });
         using var session = new Session(source, Heard.MapsOf(plan), default);
 
-        // A closed output keeps its one buffer; an open one takes more whenever its thread lags.
-        var output = new Output(Stream.Null, "nothing");
-        output.Dispose();
+        using var output = new Output(Stream.Null, "nothing", Delivery.Direct);
         using var destination = new Destination(Stream.Null, "nothing");
         ITrafficSink writer = format switch
         {
@@ -61,8 +59,7 @@ public class AllocationTests
             },
         };
 
-        // With a guard, every stage runs on this thread.
-        session.Run(writer, guard: pipeline => pipeline);
+        session.Run(writer);
 
         Assert.InRange(allocated, 0, Frames);
     }

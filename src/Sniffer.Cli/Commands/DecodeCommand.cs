@@ -44,7 +44,11 @@ internal static class DecodeCommand
         using Session session = request.Open(mustEnd: false);
         using Destination? destination = recording?.Open(session);
         Recorder? recorder = destination is null ? null : new Recorder(session.Info, destination, TimeProvider.System);
-        using Output output = Shell.OpenLines(session.Stop, mayDrop: recorder is not null && session.Info.IsLive);
+        Delivery delivery =
+            recorder is not null && session.Info.IsLive ? Delivery.Lossy
+            : session.Source.IsLong && Environment.ProcessorCount <= Session.Stages ? Delivery.Direct
+            : Delivery.Queued;
+        using Output output = Shell.OpenLines(session.Stop, delivery);
         RecordWriter writer = WriterFor(request, output, session.Context);
         ITrafficSink printer = request.Filter is { } filter ? new FilterStage(filter, session.Context, writer) : writer;
         var commentary = new Commentary(session)

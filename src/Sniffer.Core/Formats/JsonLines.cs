@@ -26,7 +26,7 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
 
         PutHeader(line, frame);
         Message message = frame.IsOk ? frame.Message : default;
-        var content = Content.Of(message, in facts.Asked);
+        var content = Content.Of(message, facts.Asked);
         if (frame.IsOk)
         {
             PutContent(line, frame, message, content);

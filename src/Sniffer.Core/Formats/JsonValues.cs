@@ -83,12 +83,16 @@ internal sealed class JsonValues
             spot.Start += growth;
             if ((spot.Registers & changed) != 0)
             {
-                line.Put(text[copied..from])
-                    .PutValue(
-                        spot.IsPlain
-                            ? PointReader.Read(spot.Point, content.Data.Slice(spot.Offset, spot.Point.Cells))
-                            : unit.Read(spot.Point, content)
-                    );
+                line.Put(text[copied..from]);
+                if (spot.IsPlain)
+                {
+                    line.PutValue(PointReader.Read(spot.Point, content.Data.Slice(spot.Offset, spot.Point.Cells)));
+                }
+                else
+                {
+                    line.PutValue(unit.Read(spot.Point, content));
+                }
+
                 (copied, growth) = (to, line.Length - start - to);
             }
 

@@ -1,6 +1,19 @@
 namespace Sniffer.Formats;
 
-/// <summary>Lines on their way to a stream. A thread of its own does the writing, and the waiting.</summary>
+/// <summary>Who writes lines out, and what happens when their reader is slow.</summary>
+internal enum Delivery
+{
+    /// <summary>A thread of its own writes, and a few buffers wait for it.</summary>
+    Queued,
+
+    /// <summary>The same, but lines are dropped rather than waited for, because a recording must go on.</summary>
+    Lossy,
+
+    /// <summary>The caller writes. With no core to spare, that is quicker than waking a thread.</summary>
+    Direct,
+}
+
+/// <summary>Lines on their way to a stream.</summary>
 internal sealed class Output : IDisposable
 {
     private const int FullBuffer = 1 << 18,
@@ -8,19 +21,20 @@ internal sealed class Output : IDisposable
 
     private readonly Mailbox<ByteBuffer> _full = new(QueuedBuffers),
         _spare = new(QueuedBuffers + 2);
-    private readonly Thread _writer;
+    private readonly Stream _stream;
+    private readonly Thread? _writer;
     private readonly string _name;
     private readonly bool _mayDrop;
     private volatile Exception? _failure;
 
     /// <param name="stream">Takes whole lines.</param>
     /// <param name="name">What to call it in a message.</param>
-    /// <param name="mayDrop">Drop lines rather than wait for a slow reader, because a recording must go on.</param>
-    public Output(Stream stream, string name, bool mayDrop = false)
+    /// <param name="delivery">Who writes.</param>
+    public Output(Stream stream, string name, Delivery delivery = Delivery.Queued)
     {
-        (_name, _mayDrop) = (name, mayDrop);
-        _writer = new Thread(() => Write(stream)) { IsBackground = true, Name = "output" };
-        _writer.Start();
+        (_stream, _name, _mayDrop) = (stream, name, delivery == Delivery.Lossy);
+        _writer = delivery == Delivery.Direct ? null : new Thread(WriteQueued) { IsBackground = true, Name = "output" };
+        _writer?.Start();
     }
 
     /// <summary>Where the current record goes. It is another one after each flush.</summary>
@@ -43,7 +57,11 @@ internal sealed class Output : IDisposable
 
     public void Flush()
     {
-        if (Buffer.Length > 0 && (_mayDrop ? _full.TryPut(Buffer) : _full.Put(Buffer)))
+        if (_writer is null)
+        {
+            Write(Buffer);
+        }
+        else if (Buffer.Length > 0 && (_mayDrop ? _full.TryPut(Buffer) : _full.Put(Buffer)))
         {
             Buffer = _spare.TryTake(out ByteBuffer? spare) ? spare : new ByteBuffer(2 * FullBuffer);
         }
@@ -71,18 +89,25 @@ internal sealed class Output : IDisposable
     public void Dispose()
     {
         _full.Close();
-        _writer.Join(_mayDrop ? TimeSpan.FromSeconds(2) : Timeout.InfiniteTimeSpan);
+        _writer?.Join(_mayDrop ? TimeSpan.FromSeconds(2) : Timeout.InfiniteTimeSpan);
     }
 
-    private void Write(Stream stream)
+    private void WriteQueued()
+    {
+        foreach (ByteBuffer buffer in _full.TakeAll())
+        {
+            Write(buffer);
+            _spare.TryPut(buffer);
+        }
+    }
+
+    private void Write(ByteBuffer buffer)
     {
         try
         {
-            foreach (ByteBuffer buffer in _full.TakeAll())
+            if (_failure is null)
             {
-                stream.Write(buffer.Written);
-                buffer.Length = 0;
-                _spare.TryPut(buffer);
+                _stream.Write(buffer.Written);
             }
         }
         catch (Exception failure) when (InputException.IsFileFailure(failure))
@@ -91,5 +116,7 @@ internal sealed class Output : IDisposable
             _full.Close();
             Failed?.Invoke();
         }
+
+        buffer.Clear();
     }
 }

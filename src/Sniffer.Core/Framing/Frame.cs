@@ -210,13 +210,19 @@ internal sealed class Frame
 
     /// <param name="reads">All the reads of the record.</param>
     /// <param name="errors">One entry a byte, or empty.</param>
-    public void AddArrival(ReadOnlySpan<ReadPiece> reads, ReadOnlySpan<LineError> errors)
+    public void SetArrival(ReadOnlySpan<ReadPiece> reads, ReadOnlySpan<LineError> errors)
     {
-        foreach (ReadPiece piece in reads)
+        if (_reads.Length < reads.Length)
         {
-            AddRead(piece);
+            _reads = new ReadPiece[2 * reads.Length];
         }
 
+        for (int i = 0; i < reads.Length; i++)
+        {
+            _reads[i] = reads[i];
+        }
+
+        _readCount = reads.Length;
         for (int i = 0; i < errors.Length; i++)
         {
             AddError(i, errors[i]);
@@ -244,7 +250,7 @@ internal sealed class Frame
     {
         Facts = other.Facts;
         Load(other.Bytes, other.Server);
-        AddArrival(other.Reads, other.ByteErrors);
+        SetArrival(other.Reads, other.ByteErrors);
         return this;
     }
 

@@ -145,6 +145,20 @@ internal sealed class Point
 
     public bool Has(Tags tag) => (Tags & tag) != 0;
 
+    /// <summary>The number that the raw bits stand for.</summary>
+    public double Scaled(ulong raw)
+    {
+        double number = Kind switch
+        {
+            PointKind.Float => Cells == 4
+                ? BitConverter.UInt32BitsToSingle((uint)raw)
+                : BitConverter.UInt64BitsToDouble(raw),
+            PointKind.Signed => (long)raw,
+            _ => (double)raw,
+        };
+        return IsScaled ? (number * (double)Scale) + (double)Offset : number;
+    }
+
     public Point Copy()
     {
         var copy = (Point)MemberwiseClone();

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using Sniffer.Protocol;
@@ -55,17 +54,22 @@ internal static class PointReader
 
         if (point.NotAvailable.Length > 0 && point.NotAvailable.Contains(raw))
         {
-            return new Value(point, ValueState.Absent) { Raw = raw, Text = "not available" };
+            return Absent(point, raw, "not available");
         }
 
-        return point.Kind switch
+        // Each case returns by itself, so that the value is built in its place and not copied there.
+        switch (point.Kind)
         {
-            PointKind.Float => Float(point, raw),
-            PointKind.Bcd => Bcd(point, raw),
-            PointKind.Signed => Integer(point, (ulong)((long)(raw << (64 - Width(point))) >> (64 - Width(point)))),
-            PointKind.UnixSeconds or PointKind.UnixMilliseconds => UnixTime(point, raw),
-            _ => Integer(point, raw),
-        };
+            case PointKind.Float:
+                return Float(point, raw);
+            case PointKind.Bcd:
+                return Bcd(point, raw);
+            case PointKind.UnixSeconds or PointKind.UnixMilliseconds:
+                return UnixTime(point, raw);
+            default:
+                int unused = point.Kind == PointKind.Signed ? 64 - Width(point) : 0;
+                return Integer(point, (ulong)((long)(raw << unused) >> unused));
+        }
     }
 
     /// <summary>The bits of the number once it is masked and shifted.</summary>
@@ -97,20 +101,19 @@ internal static class PointReader
         return raw;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Value Integer(Point point, ulong raw) =>
-        new(point, ValueState.Whole) { Raw = raw, Text = point.Labels?.GetValueOrDefault((long)raw) };
+        new(point, ValueState.Whole, raw, point.Labels?.GetValueOrDefault((long)raw));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Value Absent(Point point, ulong raw, string why) => new(point, ValueState.Absent, raw, why);
+
     private static Value Float(Point point, ulong raw)
     {
-        var value = new Value(point, ValueState.Whole) { Raw = raw };
-        if (value.Number is var number && !double.IsFinite(number))
-        {
-            (value.State, value.Text) = (ValueState.Absent, double.IsNaN(number) ? "not a number" : "infinite");
-        }
-
-        return value;
+        double number = point.Scaled(raw);
+        string? why =
+            double.IsFinite(number) ? null
+            : double.IsNaN(number) ? "not a number"
+            : "infinite";
+        return new(point, why is null ? ValueState.Whole : ValueState.Absent, raw, why);
     }
 
     private static Value Characters(Point point, ReadOnlySpan<byte> bytes) =>
@@ -128,7 +131,7 @@ internal static class PointReader
             ulong digit = (digits >> shift) & 15;
             if (digit > 9)
             {
-                return new Value(point, ValueState.Absent) { Raw = digits, Text = $"0x{digits:X} (not BCD)" };
+                return Absent(point, digits, $"0x{digits:X} (not BCD)");
             }
 
             number = (number * 10) + digit;

@@ -17,18 +17,16 @@ internal enum ValueState : byte
 }
 
 /// <summary>A point as one frame carries it.</summary>
-internal record struct Value(Point Point, ValueState State)
+/// <param name="Point">The point.</param>
+/// <param name="State">Whether there is a value.</param>
+/// <param name="Raw">The number before scaling: masked and shifted, sign-extended, or the bits of a float.</param>
+/// <param name="Text">An enum's label, a formatted time, or why there is no value.</param>
+internal record struct Value(Point Point, ValueState State, ulong Raw = 0, string? Text = null)
 {
     public const int LongestNumber = 48;
 
-    /// <summary>The number before scaling: masked and shifted, sign-extended, or the bits of a float.</summary>
-    public ulong Raw { get; set; }
-
     /// <summary>The content of a text, the hex of raw bytes or of a time's fields; else null.</summary>
     public string? Characters { get; set; }
-
-    /// <summary>An enum's label, a formatted time, or why there is no value.</summary>
-    public string? Text { get; set; }
 
     public byte? Property { get; set; }
 
@@ -46,19 +44,7 @@ internal record struct Value(Point Point, ValueState State)
 
     /// <summary>Scaled; 0 or 1 for a bit; NaN if there is no number.</summary>
     public readonly double Number =>
-        State != ValueState.Whole || Characters is not null ? double.NaN
-        : Point.IsScaled ? (Unscaled * (double)Point.Scale) + (double)Point.Offset
-        : Unscaled;
-
-    private readonly double Unscaled =>
-        Point.Kind switch
-        {
-            PointKind.Float => Point.Cells == 4
-                ? BitConverter.UInt32BitsToSingle((uint)Raw)
-                : BitConverter.UInt64BitsToDouble(Raw),
-            PointKind.Signed => (long)Raw,
-            _ => (double)Raw,
-        };
+        State != ValueState.Whole || Characters is not null ? double.NaN : Point.Scaled(Raw);
 
     public readonly bool SameAs(in Value other) =>
         State == other.State && Raw == other.Raw && Characters == other.Characters;
@@ -68,7 +54,7 @@ internal record struct Value(Point Point, ValueState State)
     {
         if (Point.Kind == PointKind.Float)
         {
-            double number = Point.IsScaled ? Number : Unscaled;
+            double number = Point.Scaled(Raw);
             return Point.Cells == 4 && float.IsFinite((float)number)
                 ? Digits.Write(utf8, (float)number)
                 : Format(number, utf8);

@@ -152,7 +152,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
             frame.Facts = Conveyor.Take<FrameFacts>(ref data, 1)[0];
             int errors = frame.Facts.Errors == LineError.None ? 0 : call.Length;
             frame.Load(Conveyor.Take<byte>(ref data, call.Length), _server);
-            frame.AddArrival(
+            frame.SetArrival(
                 Conveyor.Take<ReadPiece>(ref data, call.Reads),
                 Conveyor.Take<LineError>(ref data, errors)
             );

@@ -18,7 +18,8 @@ internal sealed class Triples
     {
         if (!frame.IsOk || !frame.Facts.RoleIsInferred || frame.Facts.Resolution == 0)
         {
-            (_run, _tripledBefore) = (default, null);
+            _run = default;
+            _tripledBefore = default;
             return null;
         }
 

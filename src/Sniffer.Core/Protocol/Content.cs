@@ -38,7 +38,7 @@ internal readonly ref struct Content
 
     /// <param name="message">The message that carries the data.</param>
     /// <param name="asked">For a reply that fits its request, the range that the request named.</param>
-    public static Content Of(scoped in Message message, scoped in AddressRange? asked)
+    public static Content Of(scoped in Message message, AddressRange? asked)
     {
         if (message.Function is not { } function || message.Role == Role.Unknown || !message.IsWellFormed)
         {

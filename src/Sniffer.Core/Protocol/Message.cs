@@ -3,22 +3,6 @@ using System.Runtime.CompilerServices;
 
 namespace Sniffer.Protocol;
 
-/// <summary>A run of addresses in one table.</summary>
-internal readonly record struct AddressRange(Table Table, int Address, int Count)
-{
-    public int End => Address + Count;
-
-    public bool Holds(int address) => address >= Address && address < End;
-
-    public bool Overlaps(AddressRange other) => Table == other.Table && Address < other.End && other.Address < End;
-
-    public bool Covers(AddressRange other) => Table == other.Table && Address <= other.Address && other.End <= End;
-
-    public override int GetHashCode() => (Address << 12) ^ (Count << 4) ^ (int)Table;
-
-    public override string ToString() => Count > 1 ? $"{Address}-{End - 1}" : $"{Address}";
-}
-
 /// <summary>A unit byte and a PDU, read in a given role. Safe on any bytes: what is not there is null.</summary>
 internal readonly ref struct Message
 {

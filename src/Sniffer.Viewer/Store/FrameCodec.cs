@@ -100,7 +100,7 @@ internal static class FrameCodec
         (facts.Channel, facts.Offset) = (record.Channel, record.Offset);
         frame.Facts = facts;
         frame.Load(record.Bytes, record.Server.IsEmpty ? null : Encoding.UTF8.GetString(record.Server));
-        frame.AddArrival(CollectionsMarshal.AsSpan(pieces), record.Errors);
+        frame.SetArrival(CollectionsMarshal.AsSpan(pieces), record.Errors);
     }
 
     private static long? Next(ref ByteReader reader) => reader.Byte() == 0 ? null : reader.Signed();
