@@ -1,3 +1,6 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Sniffer.Protocol;
 
 namespace Sniffer.Framing;
@@ -9,30 +12,40 @@ namespace Sniffer.Framing;
 /// </summary>
 internal sealed class CrcIndex
 {
-    // For each position: Z^-i of the 16 low nibbles and the 16 high ones, and apart from them of the initial value.
-    private const int Row = 32;
-    private static readonly ushort[] Terms = SteppedBack([
-            .. Enumerable.Range(0, Row).Select(at => (ushort)(at < 16 ? at : (at - 16) << 4)),
-        ]),
-        Initials = SteppedBack([Crc.Initial]);
+    private const int Lanes = 8,
+        Values = 1 << 16;
 
-    private readonly ushort[] _prefix = new ushort[Window.Capacity + 1];
+    // Z^-i of the initial value, and of each bit of a byte: for every eight positions, a vector for each bit.
+    private static readonly ushort[] Initials = SteppedBack(Crc.Initial);
+    private static readonly Vector128<short>[] Terms = BitTerms();
 
-    // A bit for each value among the prefixes, which spares nearly every search.
-    private readonly ulong[] _present = new ulong[1 << 10];
+    private readonly ushort[] _prefix = new ushort[Window.Capacity + Lanes + 1];
+
+    // For each value, the last build that had it among its prefixes. That spares nearly every search.
+    private readonly byte[] _present = new byte[Values];
+    private byte _build;
     private int _count;
 
     public void Build(ReadOnlySpan<byte> bytes)
     {
-        (ushort[] terms, ushort[] prefix, ulong[] present) = (Terms, _prefix, _present);
-        int sum = 0;
-        ForgetPrefixes();
-
-        for (int i = 0; i < bytes.Length; i++)
+        if (++_build == 0)
         {
-            sum ^= terms[(i * Row) + (bytes[i] & 15)] ^ terms[(i * Row) + 16 + (bytes[i] >> 4)];
-            prefix[i + 1] = (ushort)sum;
-            present[sum >> 6] |= 1UL << sum;
+            Array.Clear(_present);
+            _build = 1;
+        }
+
+        Span<ushort> prefix = _prefix.AsSpan(1);
+        for (int at = 0; at < bytes.Length; at += Lanes)
+        {
+            TermsOf(bytes[at..], Terms.AsSpan(at, Lanes)).AsUInt16().CopyTo(prefix[at..]);
+        }
+
+        Span<byte> present = _present.AsSpan(0, Values);
+        (ushort sum, byte build) = (0, _build);
+        foreach (ref ushort term in prefix[..bytes.Length])
+        {
+            term = sum ^= term;
+            present[sum] = build;
         }
 
         _count = bytes.Length;
@@ -41,15 +54,16 @@ internal sealed class CrcIndex
     /// <summary>The first start, from <paramref name="from"/> on, that is worth a search for an end; or -1.</summary>
     public int NextStart(int from)
     {
-        ReadOnlySpan<ushort> prefix = _prefix.AsSpan(0, Math.Max(0, _count - Limits.MinFrame + 1)),
-            initials = Initials;
-        ulong[] present = _present;
-        for (int start = from; start < prefix.Length; start++)
+        int starts = Math.Max(0, _count - Limits.MinFrame + 1 - from);
+        ReadOnlySpan<ushort> prefix = _prefix.AsSpan(from, starts),
+            initials = Initials.AsSpan(from, starts);
+        ReadOnlySpan<byte> present = _present.AsSpan(0, Values);
+        byte build = _build;
+        for (int i = 0; i < prefix.Length; i++)
         {
-            int wanted = prefix[start] ^ initials[start];
-            if ((present[wanted >> 6] & (1UL << wanted)) != 0)
+            if (present[(ushort)(prefix[i] ^ initials[i])] == build)
             {
-                return start;
+                return from + i;
             }
         }
 
@@ -72,27 +86,54 @@ internal sealed class CrcIndex
         return found < 0 ? -1 : from + found;
     }
 
-    private void ForgetPrefixes()
+    /// <summary>Z^-i(byte i) for eight positions: the exclusive or of the terms of each byte's set bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<short> TermsOf(ReadOnlySpan<byte> bytes, ReadOnlySpan<Vector128<short>> terms)
     {
-        if (_count > _present.Length / 8)
+        ulong eight = 0;
+        if (bytes.Length >= Lanes)
         {
-            Array.Clear(_present);
-            return;
+            eight = BinaryPrimitives.ReadUInt64LittleEndian(bytes);
         }
 
-        foreach (ushort stale in _prefix.AsSpan(1, _count))
+        for (int i = 0; i < bytes.Length && bytes.Length < Lanes; i++)
         {
-            _present[stale >> 6] = 0;
+            eight |= (ulong)bytes[i] << (8 * i);
         }
+
+        Vector128<short> bits = Vector128.WidenLower(Vector128.CreateScalar(eight).AsByte()).AsInt16() << 8,
+            sum = Vector128<short>.Zero;
+        foreach (Vector128<short> term in terms)
+        {
+            sum ^= term & (bits >> 15);
+            bits <<= 1;
+        }
+
+        return sum;
     }
 
-    private static ushort[] SteppedBack(ushort[] first)
+    private static Vector128<short>[] BitTerms()
     {
-        ushort[] terms = new ushort[Window.Capacity * first.Length];
-        first.CopyTo(terms, 0);
-        for (int i = first.Length; i < terms.Length; i++)
+        var terms = new Vector128<short>[Window.Capacity];
+        for (int bit = 0; bit < 8; bit++)
         {
-            terms[i] = Crc.StepBack(terms[i - first.Length]);
+            ushort[] ofBit = SteppedBack((ushort)(0x80 >> bit));
+            for (int at = 0; at < terms.Length; at += Lanes)
+            {
+                terms[at + bit] = Vector128.Create(ofBit, at).AsInt16();
+            }
+        }
+
+        return terms;
+    }
+
+    private static ushort[] SteppedBack(ushort first)
+    {
+        ushort[] terms = new ushort[Window.Capacity];
+        terms[0] = first;
+        for (int i = 1; i < terms.Length; i++)
+        {
+            terms[i] = Crc.StepBack(terms[i - 1]);
         }
 
         return terms;

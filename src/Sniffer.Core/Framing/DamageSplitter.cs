@@ -70,7 +70,9 @@ internal sealed class DamageSplitter(Window window, Timing timing, Habits habits
     private int NoiseEnd(ReadOnlySpan<byte> burst)
     {
         int limit = Math.Min(burst.Length, LongestNoise);
-        for (int at = 1; at < limit; at++)
+
+        // Before the first intact frame, nothing is known that could end it.
+        for (int at = 1; at < limit && habits.Frames > 0; at++)
         {
             if (
                 habits.SpeaksAscii

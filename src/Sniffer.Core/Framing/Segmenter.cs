@@ -13,6 +13,11 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     private const int MostPredecessors = 8,
         MostOverlaps = 96;
 
+    private static readonly float[] Log2 =
+    [
+        .. Enumerable.Range(0, Window.Capacity + 1).Select(length => MathF.Log2(length)),
+    ];
+
     private readonly CandidateFinder _finder = new(window, timing, habits);
     private readonly Payloads _payloads = new(window, timing, habits, recent);
     private readonly List<Candidate> _candidates = [];
@@ -147,7 +152,8 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
     private float FromOrigin(in Candidate next, in Message message)
     {
         // The longer the noise has lasted, the more chances it has had to look like a frame.
-        float luck = Math.Clamp(2 * (MathF.Log2(recent.Junk + next.Start + 1) - 8), 0, 20);
+        long chances = recent.Junk + next.Start + 1;
+        float luck = chances <= 1 << 8 ? 0 : Math.Min(2 * (MathF.Log2(chances) - 8), 20);
         long? silence = timing.IsTimed ? timing.EndOf(next.Start) - recent.RequestEnd : null;
         ReadOnlySpan<byte> between = window.Bytes[..next.Start];
         return Turn.Gain(recent.OpenRequest, between, message, (silence, PauseBefore(next)), habits)
@@ -214,6 +220,6 @@ internal sealed class Segmenter(Window window, Timing timing, Habits habits, Rec
         int length = to - from;
         return length == 0
             ? 0
-            : _junkCost + (Stray.AreAll(window.Bytes[from..to]) ? -6 * Math.Min(length, 2) : MathF.Log2(length));
+            : _junkCost + (Stray.AreAll(window.Bytes[from..to]) ? -6 * Math.Min(length, 2) : Log2[length]);
     }
 }

@@ -5,8 +5,10 @@ internal static class Stray
 {
     public const int MostInARow = 4;
 
-    /// <summary>A low pulse reads as some zero bits, least significant first, and then ones.</summary>
-    public static bool Is(byte value) => value is 0x00 or 0xFF or 0xFE or 0xFC or 0xF8 or 0xF0 or 0xE0 or 0xC0 or 0x80;
+    /// <summary>
+    /// A low pulse reads as some zero bits, least significant first, and then ones: FF, FE, FC and so on to 80, and 00.
+    /// </summary>
+    public static bool Is(byte value) => (byte)(value | (value - 1)) == 0xFF;
 
     public static bool AreAll(ReadOnlySpan<byte> bytes) => bytes.Length <= MostInARow && Leading(bytes) == bytes.Length;
 

@@ -68,17 +68,9 @@ internal sealed class Timing(Window window, SourceInfo source)
     /// <summary>
     /// log2 of how much likelier the arrival of this byte is at the start of a frame than inside one.
     /// </summary>
-    public float GapEvidence(int position)
-    {
-        ref readonly Arrival arrival = ref window[position];
-        if (!arrival.StartsRead)
-        {
-            return _evidence[(int)Place.InsideRead];
-        }
-
-        Role before = position > 0 ? window[position - 1].Direction : window.Before.Direction;
-        return before != arrival.Direction ? MostEvidence : _evidence[(int)PlaceOf(position)];
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float GapEvidence(int position) =>
+        window[position].StartsRead ? EdgeEvidence(position) : _evidence[(int)Place.InsideRead];
 
     /// <summary>There is a pause between these places that hardly any frame has inside it.</summary>
     public bool HasGap(int start, int end)
@@ -147,6 +139,12 @@ internal sealed class Timing(Window window, SourceInfo source)
     /// <summary>The part of the time since the last read that this read's own bytes do not fill.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long Slack(int position) => window.IntervalAt(position) - ((window[position].Behind + 1L) * CharacterTime);
+
+    private float EdgeEvidence(int position)
+    {
+        Role before = position > 0 ? window[position - 1].Direction : window.Before.Direction;
+        return before != window[position].Direction ? MostEvidence : _evidence[(int)PlaceOf(position)];
+    }
 
     private Place PlaceOf(int position)
     {

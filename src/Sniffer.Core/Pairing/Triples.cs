@@ -18,8 +18,11 @@ internal sealed class Triples
     {
         if (!frame.IsOk || !frame.Facts.RoleIsInferred || frame.Facts.Resolution == 0)
         {
-            _run = default;
-            _tripledBefore = default;
+            if (_run.Copies > 0)
+            {
+                (_run, _tripledBefore) = (default, null);
+            }
+
             return null;
         }
 
