@@ -13,7 +13,8 @@ internal sealed class ScriptedSource(Action<IChunkSink> script) : ISource
     public static ScriptedSource Of(
         IEnumerable<(long Time, byte[] Bytes)> reads,
         LineSettings? settings = null,
-        bool timed = true
+        bool timed = true,
+        Clock clock = Clock.Relative
     ) =>
         new(sink =>
         {
@@ -23,10 +24,7 @@ internal sealed class ScriptedSource(Action<IChunkSink> script) : ISource
             }
         })
         {
-            Info = new("script", "script", timed ? Clock.Relative : Clock.None)
-            {
-                Settings = settings ?? LineSettings.Default,
-            },
+            Info = new("script", "script", timed ? clock : Clock.None) { Settings = settings ?? LineSettings.Default },
         };
 
     public void Run(IChunkSink sink, CancellationToken stop) => script(sink);

@@ -1,6 +1,7 @@
 using Sniffer.Formats.Pcapng;
 using Sniffer.Maps;
 using Sniffer.Simulation;
+using Sniffer.Sources;
 
 namespace Sniffer.Benchmarks;
 
@@ -23,10 +24,17 @@ internal static class Inputs
             "noise.pcapng",
             Enumerable.Range(0, 500_000).Select(read => (read * 16 * Nanos.Millisecond, dice.Bytes(28)))
         );
+        Record("short.pcapng", Reads(Busy, 100));
 
-        void Record(string name, IEnumerable<(long, byte[])> reads)
+        void Record(string name, IEnumerable<(long Time, byte[] Bytes)> reads)
         {
-            using var session = new Session(ScriptedSource.Of(reads), new UnitMaps { Infers = false }, default);
+            // A recording from a port has dates, which take time to print.
+            long start = Nanos.FromUtc(new DateTime(2026, 1, 1));
+            ScriptedSource source = ScriptedSource.Of(
+                reads.Select(read => (start + read.Time, read.Bytes)),
+                clock: Clock.Wall
+            );
+            using var session = new Session(source, new UnitMaps { Infers = false }, default);
             using var destination = new Destination(Path.Combine(folder, name), force: true, whenComplete: false);
             session.Run(new Recorder(session.Info, destination, TimeProvider.System));
         }
