@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text;
 
 namespace Sniffer.Maps;
 
@@ -52,10 +53,10 @@ internal static class BuiltInMaps
 
     public static string Resource(string name)
     {
-        using var reader = new StreamReader(
-            typeof(BuiltInMaps).Assembly.GetManifestResourceStream(name) ?? Stream.Null
-        );
-        return reader.ReadToEnd();
+        using Stream stream = typeof(BuiltInMaps).Assembly.GetManifestResourceStream(name) ?? Stream.Null;
+        byte[] bytes = new byte[stream.Length];
+        stream.ReadExactly(bytes);
+        return Encoding.UTF8.GetString(bytes);
     }
 
     /// <summary>Traffic waits for this, so a second core helps.</summary>

@@ -86,8 +86,11 @@ internal static class CsvTable
             );
         }
 
-        char? mark = rows.SelectMany(row => new[] { row[Column.Scale], row[Column.Offset], row[Column.Divisor] })
-            .Select(Numbers.MarkOf)
+        char? mark = rows.Select(row =>
+                Numbers.MarkOf(row[Column.Scale])
+                ?? Numbers.MarkOf(row[Column.Offset])
+                ?? Numbers.MarkOf(row[Column.Divisor])
+            )
             .FirstOrDefault(found => found is not null);
         rows.ForEach(row => row.DecimalMark = mark ?? (separator == ',' ? '.' : null));
         return rows;
@@ -186,6 +189,7 @@ internal static class CsvTable
                     DisableColCountCheck = true,
                     Unescape = true,
                     Trim = SepTrim.Outer,
+                    CreateToString = SepToString.OnePool(),
                 }
             )
             .FromText(ShieldQuotes(text, separator, start));
@@ -213,7 +217,7 @@ internal static class CsvTable
         string[] cells = new string[row.ColCount];
         for (int i = 0; i < cells.Length; i++)
         {
-            string cell = row[i].Span.Trim().Trim('\u200B').ToString();
+            string cell = row[i].ToString().Trim().Trim('\u200B');
             cells[i] = cell.AsSpan().ContainsAnyExceptInRange(' ', '~')
                 ? cell.Replace(LiteralQuote, '"').Replace('\n', ' ').Replace('\u00A0', ' ')
                 : cell;

@@ -135,7 +135,11 @@ internal sealed class MapLoader(Numbering? numbering = null, Action<InputExcepti
             }
 
             // A row of the including map replaces the included row of the same place and type.
-            HashSet<(Table, int, ulong, string)> taken = [.. points.Select(Key)];
+            HashSet<int> places = points.Count == 0 ? [] : [.. own.Select(point => point.First)];
+            HashSet<(Table, int, ulong, string)> taken =
+            [
+                .. points.Where(point => places.Contains(point.First)).Select(Key),
+            ];
             points.AddRange(own.Where(point => !taken.Contains(Key(point))));
         }
 

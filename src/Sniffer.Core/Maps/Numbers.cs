@@ -81,12 +81,14 @@ internal static class Numbers
 
     /// <summary>The decimal mark that a cell proves, if any.</summary>
     public static char? MarkOf(string text) =>
-        !IsAmbiguous(text) && text.LastIndexOfAny(['.', ',']) is >= 0 and int at && text.Count(c => c == text[at]) == 1
+        text.AsSpan().LastIndexOfAny('.', ',') is >= 0 and int at && text.IndexOf(text[at]) == at && !IsAmbiguous(text)
             ? text[at]
             : null;
 
     private static string Tidy(string text) =>
-        string.Concat(text.Where(c => !char.IsWhiteSpace(c) && c is not ('\'' or '’' or '_'))).Replace('−', '-');
+        !text.AsSpan().ContainsAnyExceptInRange('(', 'z') && !text.Contains('_')
+            ? text
+            : string.Concat(text.Where(c => !char.IsWhiteSpace(c) && c is not ('\'' or '’' or '_'))).Replace('−', '-');
 
     private static string? HexDigits(string text) =>
         text switch

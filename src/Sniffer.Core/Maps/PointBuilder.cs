@@ -15,7 +15,8 @@ internal sealed class PointBuilder(MapSettings settings)
     {
         // "100.3" is bit 3 of register 100.
         if (
-            row[Column.Address].Split('.', ':') is [var register, { Length: 1 or 2 } bit]
+            row[Column.Address].AsSpan().ContainsAny('.', ':')
+            && row[Column.Address].Split('.', ':') is [var register, { Length: 1 or 2 } bit]
             && Vocabulary.FindType(row[Column.Type]) == "bit"
             && !row.Has(Column.Mask)
             && !row.Has(Column.Bit)
