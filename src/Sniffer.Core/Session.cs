@@ -61,8 +61,13 @@ internal sealed class Session : IDisposable
         }
 
         ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
-        bool inStages = Source.IsLong && guard is null;
-        IChunkSink entrance = inStages ? new ReadAhead(() => Lead(new Relay(all))) : Lead(all);
+        bool isLimited = Count is not null || (Duration is not null && !byClock);
+
+        // Reading ahead of a limit would report damage that lies beyond it.
+        IChunkSink entrance =
+            !Source.IsLong || guard is not null ? Lead(all)
+            : isLimited ? Lead(new Relay(all))
+            : new ReadAhead(() => Lead(new Relay(all)));
         try
         {
             Source.Run(entrance, Stopping);
@@ -75,7 +80,7 @@ internal sealed class Session : IDisposable
 
         IChunkSink Lead(ITrafficSink next)
         {
-            if (Count is not null || (Duration is not null && !byClock))
+            if (isLimited)
             {
                 next = new Limiter(next, Count, byClock ? null : Duration, Stop);
             }

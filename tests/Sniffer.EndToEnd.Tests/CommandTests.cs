@@ -147,6 +147,31 @@ public sealed class CommandTests : IDisposable
         Assert.Single(shell.Errors.TrimEnd().Split('\n'));
     }
 
+    [Theory]
+    [InlineData(2, "| head -1", 0, "read as")]
+    [InlineData(8, "| head -1", 0, "read as")]
+    [InlineData(2, "> /dev/full", 2, "standard output: cannot write")]
+    [InlineData(8, "> /dev/full", 2, "standard output: cannot write")]
+    public void A_long_file_ends_with_its_output_whatever_the_number_of_cores(
+        int cores,
+        string to,
+        int status,
+        string lastWords
+    )
+    {
+        Needs.Linux();
+        string file = _folder["long.pcapng"];
+        Child.Run(Child.SnifferPath, "capture", "demo", "--count", "20000", "-w", file);
+
+        using var shell = new Child(
+            "bash",
+            ["-o", "pipefail", "-c", $"\"$0\" decode \"$1\" --format jsonl --no-infer {to}", Child.SnifferPath, file],
+            ("DOTNET_PROCESSOR_COUNT", $"{cores}")
+        );
+
+        Assert.Contains(lastWords, shell.Ends(status).Errors.TrimEnd().Split('\n')[^1]);
+    }
+
     [Fact]
     public void A_drafted_map_passes_the_check()
     {

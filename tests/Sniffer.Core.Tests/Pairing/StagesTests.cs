@@ -12,9 +12,9 @@ namespace Sniffer.Core.Tests.Pairing;
 public class StagesTests
 {
     [Fact]
-    public void A_long_file_gives_on_three_threads_what_a_live_bus_gives_on_one()
+    public void A_long_file_gives_on_three_threads_what_it_gives_on_one()
     {
-        ISource Bus(bool isLive) =>
+        ISource Bus(bool isLong) =>
             new ScriptedSource(sink =>
             {
                 BusPlan plan = Demo.Switchboard() with
@@ -45,7 +45,7 @@ public class StagesTests
                 }
             })
             {
-                Info = new("bus", "script", Clock.Relative) { Settings = LineSettings.Default, IsLive = isLive },
+                IsLong = isLong,
             };
 
         Assert.Equal(Heard.Json(Bus(true)), Heard.Json(Bus(false)));
@@ -57,15 +57,82 @@ public class StagesTests
     }
 
     [Fact]
-    public void A_failure_in_the_last_stage_reaches_the_caller()
+    public void Each_message_of_a_long_network_capture_keeps_its_server()
     {
+        static ISource Network(bool isLong) =>
+            new ScriptedSource(sink =>
+            {
+                for (int turn = 0; turn < 5000; turn++)
+                {
+                    // Server 0 stops answering now and then, so that its transaction ends after another's request.
+                    int server = turn % 3;
+                    Send($"{turn:X4} 0000 0006 01 03 0000 0001", Role.Request);
+                    if (turn % 33 != 0)
+                    {
+                        Send($"{turn:X4} 0000 0005 01 03 02 {turn:X4}", Role.Response);
+                    }
+
+                    void Send(string hex, Role role) =>
+                        sink.OnChunk(
+                            new Chunk(Wire.Bytes(hex), turn * Nanos.Second)
+                            {
+                                IsMbap = true,
+                                Channel = server,
+                                Direction = role,
+                                Server = $"10.0.0.{server}:502",
+                            }
+                        );
+                }
+            })
+            {
+                IsLong = isLong,
+            };
+
+        Assert.Contains("\"server\":\"10.0.0.2:502\"", Heard.Json(Network(true)));
+        Assert.Equal(Heard.Json(Network(false)), Heard.Json(Network(true)));
+        Assert.Equal(
+            new JsonReport(new Report(Heard.From(Network(false)).Audit)).Write(),
+            new JsonReport(new Report(Heard.From(Network(true)).Audit)).Write()
+        );
+    }
+
+    [Fact]
+    public void A_failure_in_the_last_stage_stops_the_reading_and_reaches_the_caller()
+    {
+        var endless = new SimulatedSource(Demo.Switchboard(), Adapter.Exact, Nanos.Latest);
         using var session = new Session(
-            new SimulatedSource(Demo.Switchboard(), Adapter.Exact, Nanos.Latest),
+            new ScriptedSource(sink => endless.Run(sink, default)) { IsLong = true },
             new UnitMaps(),
             default
         );
 
         Assert.Equal("full", Assert.Throws<InputException>(() => session.Run(new Failing())).Message);
+    }
+
+    [Theory]
+    [InlineData(null)]
+    [InlineData(5L)]
+    public void Damage_in_a_long_file_is_an_error_after_the_records_before_it_unless_the_count_is_reached(long? count)
+    {
+        byte[] sound = Heard.Record(new SimulatedSource(Demo.Switchboard(), Adapter.Exact, 200 * Nanos.Second));
+        using var session = new Session(
+            Heard.Open([.. sound, .. Wire.Bytes("06000000 0D000000 00000000")]),
+            new UnitMaps(),
+            default
+        )
+        {
+            Count = count,
+        };
+        var heard = new Heard();
+
+        Exception failure = Record.Exception(() => session.Run(heard));
+
+        Assert.True(session.Source.IsLong);
+        Assert.Equal(count ?? Heard.From(sound).Records.Count, heard.Records.Count);
+        Assert.Equal(
+            count is null ? $"file: at byte {sound.Length}: a block claims 13 bytes. The file is damaged here." : null,
+            failure?.Message
+        );
     }
 
     private sealed class Failing : ITrafficSink

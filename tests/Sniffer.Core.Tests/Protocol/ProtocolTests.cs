@@ -11,6 +11,23 @@ public class ProtocolTests
     [Fact]
     public void The_CRC_has_its_published_check_value() => Assert.Equal(0x4B37, Crc.Of("123456789"u8));
 
+    [Theory]
+    [InlineData(65535, 65536)]
+    [InlineData(-40001, 0)]
+    [InlineData(0, -1)]
+    public void A_range_keeps_its_parts_apart_even_when_shifted_out_of_the_table(int address, int count)
+    {
+        AddressRange range = new AddressRange(Table.Coil, 7, 7) with
+        {
+            Address = address,
+            Count = count,
+            Table = Table.Function17,
+        };
+
+        Assert.Equal((Table.Function17, address, count), (range.Table, range.Address, range.Count));
+        Assert.Equal(new AddressRange(Table.Function17, address, count), range);
+    }
+
     [Fact]
     public void The_CRC_locates_any_flipped_bit() =>
         Gen.Select(Gen.Byte.Array[2, 254], Gen.Int[0, 9999])

@@ -107,7 +107,7 @@ public class PacketFileTests
         );
 
         Assert.Equal([Hex(Bytes(Ask)), Hex(Bytes(Answer))], heard.Records.Select(record => Hex(record.Bytes)));
-        Assert.Equal((100, "192.0.2.2:502"), (heard.Records[1].Range?.Address, heard.Records[1].Facts.Server));
+        Assert.Equal((100, "192.0.2.2:502"), (heard.Records[1].Range?.Address, heard.Records[1].Server));
     }
 
     [Fact]
