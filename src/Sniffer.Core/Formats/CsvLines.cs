@@ -17,7 +17,7 @@ internal sealed class CsvLines : RecordWriter
         ref FrameFacts facts = ref frame.Facts;
         line.PutNumber(facts.Number).Put(',');
         (Source.IsTimed ? line.PutSeconds(facts.Start - Origin.Time) : line).Put(',');
-        (Source.HasDates ? line.PutTime(facts.Start, Source.Clock) : line).Put(',');
+        (Source.HasDates ? Dates.Put(line, facts.Start) : line).Put(',');
         line.Put(facts.Status.Name()).Put(',').Put(facts.Role.Name()).Put(',');
         AddressRange? range = frame.Range;
         foreach (

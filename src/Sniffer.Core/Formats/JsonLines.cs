@@ -13,23 +13,12 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
     protected override void Write(Frame frame, ByteBuffer line)
     {
         ref FrameFacts facts = ref frame.Facts;
-        line.Put("{\"n\":"u8).PutNumber(facts.Number);
-        if (Source.IsTimed)
-        {
-            line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time);
-        }
-
-        if (Source.HasDates)
-        {
-            line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"');
-        }
-
+        PutJsonPlace(line, facts);
+        Content content = frame.Content;
         PutHeader(line, frame);
-        Message message = frame.IsOk ? frame.Message : default;
-        var content = Content.Of(message, facts.Asked);
         if (frame.IsOk)
         {
-            PutContent(line, frame, message, content);
+            PutContent(line, frame, content);
         }
 
         PutPairing(line, frame);
@@ -94,8 +83,9 @@ internal sealed class JsonLines(Output output, Context context) : RecordWriter(o
         }
     }
 
-    private static void PutContent(ByteBuffer line, Frame frame, in Message message, in Content content)
+    private static void PutContent(ByteBuffer line, Frame frame, in Content content)
     {
+        Message message = frame.Message;
         if (message.Exception is { } code)
         {
             line.Put(",\"exception\":"u8).PutNumber(code);

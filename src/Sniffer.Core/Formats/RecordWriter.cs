@@ -45,6 +45,8 @@ internal abstract class RecordWriter(Output output, Context context) : ITrafficS
 
     protected Origin Origin { get; } = context.Origin;
 
+    protected Dates Dates { get; } = new(context.Source.Clock);
+
     /// <summary>Takes the named values of the record at hand.</summary>
     protected List<Value> Values { get; } = [];
 
@@ -63,6 +65,21 @@ internal abstract class RecordWriter(Output output, Context context) : ITrafficS
     public void OnEnd() => Output.Flush();
 
     protected abstract void Write(Frame frame, ByteBuffer line);
+
+    /// <summary>The fields that JSON objects begin with: the record's number, and its times if it has any.</summary>
+    protected void PutJsonPlace(ByteBuffer line, in FrameFacts facts)
+    {
+        line.Put("{\"n\":"u8).PutNumber(facts.Number);
+        if (Source.IsTimed)
+        {
+            line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time);
+        }
+
+        if (Source.HasDates)
+        {
+            Dates.Put(line.Put(",\"time\":\""u8), facts.Start).Put('"');
+        }
+    }
 
     /// <summary>The columns that lines of text begin with: the record's number, and its time if it has one.</summary>
     protected ByteBuffer PutPlace(ByteBuffer line, in FrameFacts facts)

@@ -1,11 +1,9 @@
 using System.Buffers.Binary;
-using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Sniffer.Maps;
 using Sniffer.Protocol;
-using Sniffer.Sources;
 
 namespace Sniffer.Formats;
 
@@ -123,15 +121,6 @@ internal static class Utf8Text
 
         output.Advance(2 * bytes.Length);
         return output;
-    }
-
-    /// <summary>ISO 8601 to the microsecond, with Z unless the source leaves the zone open.</summary>
-    public static ByteBuffer PutTime(this ByteBuffer output, long sinceEpoch, Clock clock)
-    {
-        const int Length = 26;
-        Nanos.ToUtc(sinceEpoch + 500).TryFormat(output.GetSpan(40), out _, "O", CultureInfo.InvariantCulture);
-        output.Advance(Length);
-        return clock == Clock.Wall ? output.Put('Z') : output;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -93,7 +93,7 @@ internal sealed class ValueRows : RecordWriter
         Point point = value.Point;
         line.PutNumber(facts.Number).Put(',');
         (Source.IsTimed ? line.PutSeconds(facts.Start - Origin.Time) : line).Put(',');
-        (Source.HasDates ? line.PutTime(facts.Start, Source.Clock) : line).Put(',');
+        (Source.HasDates ? Dates.Put(line, facts.Start) : line).Put(',');
         line.PutNumber(facts.Unit!.Value).Put(',').PutCell(point.Group).Put(',').PutCell(point.Title).Put(',');
         line.Put(point.Table.Name()).Put(',').PutNumber(point.Address).Put(',');
         (point.RegisterMask == 0 ? line : line.PutUnsigned(point.RegisterMask)).Put(',');
@@ -112,17 +112,7 @@ internal sealed class ValueRows : RecordWriter
     private ByteBuffer PutJson(ByteBuffer line, Frame frame, in Value value, bool isWrite)
     {
         ref FrameFacts facts = ref frame.Facts;
-        line.Put("{\"n\":"u8).PutNumber(facts.Number);
-        if (Source.IsTimed)
-        {
-            line.Put(",\"t\":"u8).PutSeconds(facts.Start - Origin.Time);
-        }
-
-        if (Source.HasDates)
-        {
-            line.Put(",\"time\":\""u8).PutTime(facts.Start, Source.Clock).Put('"');
-        }
-
+        PutJsonPlace(line, facts);
         if (frame.Server is { } server)
         {
             line.Put(",\"server\":"u8).PutJson(server);

@@ -143,7 +143,6 @@ internal sealed class Frame
     // Every stage asks for the message, so where it lies and what its function is are worked out once.
     private int _messageStart,
         _messageLength;
-    private Function? _function;
 
     public int Length { get; private set; }
 
@@ -161,8 +160,11 @@ internal sealed class Frame
 
     public bool IsDamaged => Facts.Status is FrameStatus.BadCrc or FrameStatus.Truncated;
 
+    /// <summary>The rules for an intact frame; null for exceptions and vendor functions.</summary>
+    public Function? Function { get; private set; }
+
     /// <summary>Unit and PDU. Only an intact frame has them.</summary>
-    public Message Message => new(MessageBytes, Facts.Role, _function);
+    public Message Message => new(MessageBytes, Facts.Role, Function);
 
     public ReadOnlySpan<byte> MessageBytes
     {
@@ -170,7 +172,10 @@ internal sealed class Frame
         get => (Facts.Mode == Mode.Ascii ? _asciiMessage : _bytes).AsSpan(_messageStart, _messageLength);
     }
 
-    public Content Content => IsOk ? Content.Of(Message, Facts.Asked) : default;
+    public Content Content =>
+        IsOk && (Facts.Role == Role.Response || Function is { Writes: true })
+            ? Content.Of(Message, Facts.Asked)
+            : default;
 
     /// <summary>The addresses concerned: those that the frame names, or else those of its request.</summary>
     public AddressRange? Range => IsOk ? Message.Range ?? Facts.Asked : null;
@@ -272,9 +277,9 @@ internal sealed class Frame
             : DecodeAscii();
         _messageLength = message.Length;
         (Facts.Unit, Facts.Function) = (message[0], (byte)(message[1] & ~Limits.ExceptionFlag));
-        if (Function.Of(message) is var function && !ReferenceEquals(function, _function))
+        if (Protocol.Function.Of(message) is var function && !ReferenceEquals(function, Function))
         {
-            _function = function;
+            Function = function;
         }
     }
 

@@ -43,7 +43,14 @@ internal sealed class Recent(Habits habits)
                 habits.LearnSilence(_request);
             }
 
-            _request.Facts = frame.Facts;
+            // These are all that is asked of it, and the whole of the facts takes long to copy.
+            ref FrameFacts kept = ref _request.Facts;
+            (kept.Mode, kept.Role, kept.RoleIsInferred, kept.End) = (
+                frame.Facts.Mode,
+                Role.Request,
+                frame.Facts.RoleIsInferred,
+                frame.Facts.End
+            );
             _request.Load(frame.Bytes, frame.Server);
             _zeroFollowsRequest = zeroFollows;
         }

@@ -146,6 +146,7 @@ internal sealed class Timing(Window window, SourceInfo source)
         return before != window[position].Direction ? MostEvidence : _evidence[(int)PlaceOf(position)];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Place PlaceOf(int position)
     {
         ref readonly Arrival arrival = ref window[position];

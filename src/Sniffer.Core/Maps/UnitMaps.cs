@@ -119,9 +119,14 @@ internal sealed class UnitMaps : ITrafficSink
     public void OnFrame(Frame frame)
     {
         if (
-            !frame.IsOk
-            || frame.Facts
-                is not { Role: Role.Response, Mismatch: Mismatch.None, Asked: { Table: not Table.None } asked }
+            frame.Facts
+                is not
+                {
+                    Status: FrameStatus.Ok,
+                    Role: Role.Response,
+                    Mismatch: Mismatch.None,
+                    Asked: { Table: not Table.None } asked
+                }
             || frame.Message.IsException
         )
         {
@@ -132,15 +137,7 @@ internal sealed class UnitMaps : ITrafficSink
         Entry entry = EntryOf(key);
         if (entry.Recognizer is { } recognizer && recognizer.Hear(frame, asked))
         {
-            string before = entry.Mapped?.Map.Name ?? "";
-            _broadcast = default;
-            entry.Mapped = recognizer.Verdict is var (map, origin) ? new MappedUnit(map, origin) : null;
-            Inferred?.Invoke(
-                entry.Mapped is not { } now
-                    ? $"unit {key}: its traffic no longer fits {before}; map dropped"
-                    : $"unit {key}: map {now.Map.Name} inferred from "
-                        + $"{(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}"
-            );
+            Adopt(key, entry, recognizer);
         }
 
         if (entry.Mapped is { Map.Rules.Layouts: not null } unit)
@@ -152,7 +149,8 @@ internal sealed class UnitMaps : ITrafficSink
     public void OnTransaction(Transaction transaction)
     {
         if (
-            transaction is { Outcome: Outcome.Answered, Response.Facts.Mismatch: Mismatch.None }
+            transaction
+                is { Outcome: Outcome.Answered, Response.Facts.Mismatch: Mismatch.None, Request.Function.Writes: true }
             && Of(UnitKey.Of(transaction.Request)) is { Map.Rules.Layouts: not null } unit
         )
         {
@@ -161,6 +159,19 @@ internal sealed class UnitMaps : ITrafficSink
     }
 
     private static bool FitsRequest(Frame frame) => (frame.Facts.Mismatch & ~Mismatch.Unit) == 0;
+
+    private void Adopt(UnitKey key, Entry entry, Recognizer recognizer)
+    {
+        string before = entry.Mapped?.Map.Name ?? "";
+        _broadcast = default;
+        entry.Mapped = recognizer.Verdict is var (map, origin) ? new MappedUnit(map, origin) : null;
+        Inferred?.Invoke(
+            entry.Mapped is not { } now
+                ? $"unit {key}: its traffic no longer fits {before}; map dropped"
+                : $"unit {key}: map {now.Map.Name} inferred from "
+                    + $"{(now.Origin == MapOrigin.Identified ? "its device type" : "its traffic")}"
+        );
+    }
 
     private Entry EntryOf(UnitKey key)
     {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sniffer.Protocol;
 
 /// <summary>A quick test of whether some bytes hold Modbus at all, for choosing between ways to read them.</summary>
@@ -54,6 +56,7 @@ internal static class FrameSearch
     /// <summary>
     /// The length, with CRC, that the function's rule gives a frame that starts so; 0 if there is no rule.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int RuleLength(ReadOnlySpan<byte> bytes, Role role)
     {
         Shape? shape = bytes is [_, > Limits.ExceptionFlag, ..]

@@ -43,7 +43,11 @@ internal readonly ref struct Message
     public int? Exception => IsException ? Bytes[2] : null;
 
     /// <summary>The length is the one that the function's rule gives.</summary>
-    public bool IsWellFormed => Shape is not null && Shape.LengthOf(Bytes) == Bytes.Length;
+    public bool IsWellFormed
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Shape is not null && Shape.LengthOf(Bytes) == Bytes.Length;
+    }
 
     /// <summary>Everything after the function code.</summary>
     public ReadOnlySpan<byte> Payload => Bytes[Shape.HeaderLength..];

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sniffer.Protocol;
 
 /// <summary>How a reply departs from its request.</summary>
@@ -16,6 +18,7 @@ internal enum Mismatch : byte
 internal static class Reply
 {
     /// <summary>The length of a regular reply, without CRC; 0 if the request does not settle it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int LengthFor(in Message request) =>
         request.Function switch
         {

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using CsCheck;
 using Sniffer.Formats;
+using Sniffer.Sources;
 
 namespace Sniffer.Core.Tests.Formats;
 
@@ -53,6 +54,23 @@ public class DigitsTests
     {
         Assert.Equal(seconds, new ByteBuffer(1).PutSeconds(nanos).ToString());
         Assert.Equal(milliseconds, new ByteBuffer(1).PutMilliseconds(nanos).ToString());
+    }
+
+    [Fact]
+    public void Dates_follow_the_clock_forwards_and_back_across_a_second()
+    {
+        var dates = new Dates(Clock.Wall);
+        long[] times = [0, 999_999_499, 999_999_500, -10_000_000];
+
+        Assert.Equal(
+            [
+                "1970-01-01T00:00:00.000000Z",
+                "1970-01-01T00:00:00.999999Z",
+                "1970-01-01T00:00:01.000000Z",
+                "1969-12-31T23:59:59.990000Z",
+            ],
+            times.Select(time => dates.Put(new ByteBuffer(), time).ToString())
+        );
     }
 
     [Fact]

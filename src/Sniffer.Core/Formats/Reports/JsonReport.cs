@@ -93,9 +93,7 @@ internal sealed class JsonReport(Report report)
         report.Source.IsTimed ? Nanos.ToSeconds(time - _audit.Context.Origin.Time) : null;
 
     private JsonNode? Date(long time) =>
-        report.Source.HasDates
-            ? System.Text.Encoding.ASCII.GetString(new ByteBuffer().PutTime(time, report.Source.Clock).Written)
-            : null;
+        report.Source.HasDates ? new Dates(report.Source.Clock).Put(new ByteBuffer(), time).ToString() : null;
 
     private JsonObject Describe(Finding finding) =>
         Json.Object(

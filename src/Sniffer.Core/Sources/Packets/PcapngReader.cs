@@ -57,6 +57,7 @@ internal sealed class PcapngReader(Input input, Action<string> say) : PacketRead
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryReadBlock(out uint type, out ReadOnlySpan<byte> body)
     {
         type = 0;
