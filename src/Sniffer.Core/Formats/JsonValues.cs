@@ -11,23 +11,19 @@ namespace Sniffer.Formats;
 /// </summary>
 internal sealed class JsonValues
 {
-    private const int MostPolls = 1024,
-        LongestText = 16 << 10;
+    private const int LeastCost = 1 << 10;
 
     private readonly List<Value> _values = [];
     private readonly Dictionary<Poll, Printed> _printed = [];
-    private readonly Printed _unkept = new();
+    private Printed _blank = new();
+
+    /// <summary>The bytes of text that may still be kept. Further polls are written in full each time.</summary>
+    private int _room = 4 << 20;
 
     public void Put(ByteBuffer line, Frame frame, in Content content, MappedUnit unit)
     {
-        // Broadcasts get a new unit for each range, and would fill the table.
         var poll = new Poll(unit, content.Range.GetValueOrDefault());
-        if (!_printed.TryGetValue(poll, out Printed? last))
-        {
-            bool isKept = _printed.Count < MostPolls && frame.Facts.Unit != Limits.Broadcast;
-            last = isKept ? _printed[poll] = new Printed() : _unkept;
-        }
-
+        Printed last = _printed.TryGetValue(poll, out Printed? known) ? known : _blank;
         int start = line.Length;
         if (last.Revision != unit.Revision || last.Data.Length != content.Data.Length)
         {
@@ -43,16 +39,22 @@ internal sealed class JsonValues
             return;
         }
 
-        if (last != _unkept && line.Length - start <= LongestText)
+        ReadOnlySpan<byte> text = line.Written[start..];
+        if (known is null)
         {
-            last.Revision = unit.Revision;
-            last.Data.Clear().Put(content.Data);
-            last.Text.Clear().Put(line.Written[start..]);
+            // Broadcasts get a new unit for each range, and would fill the table.
+            if (text.Length > _room || frame.Facts.Unit == Limits.Broadcast)
+            {
+                return;
+            }
+
+            _printed.Add(poll, last);
+            (_blank, _room) = (new Printed(), _room - Math.Max(text.Length, LeastCost));
         }
-        else if (last != _unkept)
-        {
-            _printed[poll] = _unkept;
-        }
+
+        last.Revision = unit.Revision;
+        last.Data.Clear().Put(content.Data);
+        last.Text.Clear().Put(text);
     }
 
     /// <summary>One bit for each register. Those that are 64 apart share it.</summary>

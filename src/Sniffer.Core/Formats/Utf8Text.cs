@@ -52,12 +52,10 @@ internal static class Utf8Text
         }
         else
         {
-            foreach (ushort register in MemoryMarshal.Cast<byte, ushort>(content.Data)[..count])
+            foreach (ushort word in MemoryMarshal.Cast<byte, ushort>(content.Data)[..count])
             {
-                at += Digits.Write(
-                    room[at..],
-                    BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(register) : register
-                );
+                ushort register = BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(word) : word;
+                at += Digits.Write(room[at..], register);
                 room[at++] = (byte)separator;
             }
         }
@@ -95,10 +93,19 @@ internal static class Utf8Text
 
     public static ByteBuffer PutHex(this ByteBuffer output, ReadOnlySpan<byte> bytes)
     {
-        // Most frames are too short for the runtime's conversion to pay. The last eight bytes may be done twice.
+        // Most frames are too short for the runtime's conversion to pay.
         const int Step = sizeof(ulong);
         Span<byte> room = output.Room(2 * bytes.Length);
-        if (bytes.Length < Step)
+        if (bytes.Length >= Step)
+        {
+            for (int next = 0; next < bytes.Length; next += Step)
+            {
+                // The last step goes back as far as it must to be a whole one.
+                int at = Math.Min(next, bytes.Length - Step);
+                HexOf(MemoryMarshal.Read<ulong>(bytes[at..])).CopyTo(room[(2 * at)..]);
+            }
+        }
+        else
         {
             for (int i = 0; i < bytes.Length; i++)
             {
@@ -106,21 +113,17 @@ internal static class Utf8Text
             }
         }
 
-        for (int next = 0; next < bytes.Length && bytes.Length >= Step; next += Step)
-        {
-            int at = Math.Min(next, bytes.Length - Step);
-            Vector128<ushort> wide = Vector128.WidenLower(
-                Vector128.CreateScalar(MemoryMarshal.Read<ulong>(bytes[at..])).AsByte()
-            );
-            Vector128<byte> nibbles = ((wide >> 4) | (wide << 8)).AsByte() & Vector128.Create((byte)15);
-            Vector128<byte> letters = Vector128.GreaterThan(nibbles, Vector128.Create((byte)9));
-            (nibbles + Vector128.Create((byte)'0') + (letters & Vector128.Create((byte)('a' - '0' - 10)))).CopyTo(
-                room[(2 * at)..]
-            );
-        }
-
         output.Advance(2 * bytes.Length);
         return output;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<byte> HexOf(ulong eightBytes)
+    {
+        Vector128<ushort> wide = Vector128.WidenLower(Vector128.CreateScalar(eightBytes).AsByte());
+        Vector128<byte> nibbles = ((wide >> 4) | (wide << 8)).AsByte() & Vector128.Create((byte)15);
+        Vector128<byte> isLetter = Vector128.GreaterThan(nibbles, Vector128.Create((byte)9));
+        return nibbles + Vector128.Create((byte)'0') + (isLetter & Vector128.Create((byte)('a' - '0' - 10)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -90,15 +90,12 @@ internal sealed class CrcIndex
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<short> TermsOf(ReadOnlySpan<byte> bytes, ReadOnlySpan<Vector128<short>> terms)
     {
-        ulong eight = 0;
-        if (bytes.Length >= Lanes)
+        if (!BinaryPrimitives.TryReadUInt64LittleEndian(bytes, out ulong eight))
         {
-            eight = BinaryPrimitives.ReadUInt64LittleEndian(bytes);
-        }
-
-        for (int i = 0; i < bytes.Length && bytes.Length < Lanes; i++)
-        {
-            eight |= (ulong)bytes[i] << (8 * i);
+            for (int i = 0; i < bytes.Length; i++)
+            {
+                eight |= (ulong)bytes[i] << (8 * i);
+            }
         }
 
         Vector128<short> bits = Vector128.WidenLower(Vector128.CreateScalar(eight).AsByte()).AsInt16() << 8,

@@ -160,7 +160,7 @@ internal sealed class Frame
 
     public bool IsDamaged => Facts.Status is FrameStatus.BadCrc or FrameStatus.Truncated;
 
-    /// <summary>The rules for an intact frame; null for exceptions and vendor functions.</summary>
+    /// <summary>Null for damage, exceptions and vendor functions.</summary>
     public Function? Function { get; private set; }
 
     /// <summary>Unit and PDU. Only an intact frame has them.</summary>
@@ -188,17 +188,17 @@ internal sealed class Frame
             _bytes = new byte[Math.Max(32, bytes.Length * 2)];
         }
 
-        if (!ReferenceEquals(Server, server))
-        {
-            Server = server;
-        }
-
+        Server = server;
         bytes.CopyTo(_bytes);
         (Length, _readCount, _messageStart, _messageLength) = (bytes.Length, 0, 0, 0);
         Facts.Errors = LineError.None;
         if (IsOk)
         {
             FindMessage(bytes);
+        }
+        else
+        {
+            Function = null;
         }
     }
 
@@ -277,10 +277,7 @@ internal sealed class Frame
             : DecodeAscii();
         _messageLength = message.Length;
         (Facts.Unit, Facts.Function) = (message[0], (byte)(message[1] & ~Limits.ExceptionFlag));
-        if (Protocol.Function.Of(message) is var function && !ReferenceEquals(function, Function))
-        {
-            Function = function;
-        }
+        Function = Protocol.Function.Of(message);
     }
 
     private ReadOnlySpan<byte> DecodeAscii()

@@ -255,12 +255,12 @@ internal static class CsvTable
             atStart = openedAt < 0 && (text[i] == separator || text[i] == '\n' || (atStart && text[i] == ' '));
         }
 
-        return openedAt < 0
-            ? shielded is null
-                ? text
-                : new string(shielded)
-            : throw (start with { Line = start.Line + text.AsSpan(0, openedAt).Count('\n') }).Error(
-                "a quote is opened and never closed."
-            );
+        if (openedAt >= 0)
+        {
+            int line = start.Line + text.AsSpan(0, openedAt).Count('\n');
+            throw (start with { Line = line }).Error("a quote is opened and never closed.");
+        }
+
+        return shielded is null ? text : new string(shielded);
     }
 }

@@ -86,9 +86,9 @@ internal static class Numbers
             : null;
 
     private static string Tidy(string text) =>
-        !text.AsSpan().ContainsAnyExceptInRange('(', 'z') && !text.Contains('_')
-            ? text
-            : string.Concat(text.Where(c => !char.IsWhiteSpace(c) && c is not ('\'' or '’' or '_'))).Replace('−', '-');
+        (text.Any(IsFiller) ? string.Concat(text.Where(c => !IsFiller(c))) : text).Replace('−', '-');
+
+    private static bool IsFiller(char c) => char.IsWhiteSpace(c) || c is '\'' or '’' or '_';
 
     private static string? HexDigits(string text) =>
         text switch

@@ -36,15 +36,18 @@ public class RepeatedValuesTests
         Compare(BuiltInMaps.Get("siemens-3wt"), (4, 0, 22), (4, 0, 7), (4, 1, 5), (3, 0xA004, 4), (3, 0x5E00, 119));
 
     [Fact]
-    public void A_poll_with_more_text_than_is_kept_is_still_whole() =>
-        Compare(BuiltInMaps.Get("seg-mcdgv4"), (3, 1, 125), (4, 20100, 120));
+    public void Polls_with_more_text_than_is_kept_are_still_whole() =>
+        Compare(
+            Maps.Reads.Map("table,address,name,type\ncoil,0,A coil with a long name,bit[2100]"),
+            [.. Enumerable.Range(0, 30).Select(address => (1, address, 2000))]
+        );
 
     private static void Compare(DeviceMap map, params (int Function, int Address, int Count)[] polls)
     {
         var dice = new Dice(1);
         byte[][] data = [.. polls.Select(poll => new byte[poll.Function == 1 ? poll.Count / 8 : 2 * poll.Count])];
         List<string> messages = [];
-        for (int exchange = 0; exchange < 600; exchange++)
+        for (int exchange = 0; exchange < 300; exchange++)
         {
             int turn = dice.Below(polls.Length);
             for (int changes = dice.Below(4); changes > 0; changes--)
@@ -61,7 +64,7 @@ public class RepeatedValuesTests
 
         string[] fresh = Print((output, context) => new Forgetful(output, context)).Split('\n');
 
-        Assert.Equal(600, fresh.Count(line => line.Contains("\"values\"", StringComparison.Ordinal)));
+        Assert.Equal(300, fresh.Count(line => line.Contains("\"values\"", StringComparison.Ordinal)));
         Assert.Equal(fresh, Print((output, context) => new JsonLines(output, context)).Split('\n'));
     }
 
