@@ -46,7 +46,15 @@ internal sealed class Commentary(Session session) : ITrafficSink
                 : null
         )
         {
-            session.Run(new FanOut(this, sink), recorder);
+            if (session.Source.IsLong)
+            {
+                // This thread reads far ahead of the one that prints, and its warnings are about the file's end.
+                Messages.SayAfter(Listen);
+            }
+            else
+            {
+                Listen();
+            }
         }
 
         Introduce();
@@ -64,6 +72,8 @@ internal sealed class Commentary(Session session) : ITrafficSink
                     + $"{LineSettings.Default.Baud}. Give --baud if it was another."
             );
         }
+
+        void Listen() => session.Run(new FanOut(this, sink), recorder);
     }
 
     public void OnFrame(Frame frame)

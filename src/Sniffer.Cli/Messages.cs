@@ -7,7 +7,35 @@ internal static class Messages
     private static readonly PatientWriter Writer = new(Console.OpenStandardError());
     private static int _statusLength;
 
-    public static void Say(string message) => Show(Wording.Printable(message));
+    [ThreadStatic]
+    private static List<string>? _held;
+
+    public static void Say(string message)
+    {
+        if (_held is null)
+        {
+            Show(Wording.Printable(message));
+        }
+        else
+        {
+            _held.Add(message);
+        }
+    }
+
+    /// <summary>Does the work, and only then prints what this thread has said during it.</summary>
+    public static void SayAfter(Action work)
+    {
+        List<string> held = _held = [];
+        try
+        {
+            work();
+        }
+        finally
+        {
+            _held = null;
+            held.ForEach(Say);
+        }
+    }
 
     /// <summary>Prints text that is known to be safe, on as many lines as it has.</summary>
     public static void Show(string? text)

@@ -29,9 +29,10 @@ internal sealed class Conveyor
     /// <param name="start">
     /// Runs on that thread. What it creates there shares no cache line with what this thread keeps changing.
     /// </param>
-    public Conveyor(string name, Func<Unpack> start)
+    /// <param name="abandon">Once cancelled, the batches that still wait are dropped.</param>
+    public Conveyor(string name, Func<Unpack> start, CancellationToken abandon)
     {
-        _thread = new Thread(() => Run(start)) { IsBackground = true, Name = name };
+        _thread = new Thread(() => Run(start, abandon)) { IsBackground = true, Name = name };
         _thread.Start();
     }
 
@@ -102,16 +103,19 @@ internal sealed class Conveyor
         _batch = _spare.TryTake(out Batch? spare) ? spare : new();
     }
 
-    private void Run(Func<Unpack> start)
+    private void Run(Func<Unpack> start, CancellationToken abandon)
     {
         try
         {
             Unpack unpack = start();
             foreach (Batch batch in _full.TakeAll())
             {
-                unpack(batch.Data.Written, batch.Objects);
-                batch.Data.Clear();
-                _spare.TryPut(batch);
+                if (!abandon.IsCancellationRequested)
+                {
+                    unpack(batch.Data.Written, batch.Objects);
+                    batch.Data.Clear();
+                    _spare.TryPut(batch);
+                }
             }
         }
         catch (Exception failure)

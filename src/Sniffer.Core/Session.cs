@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using Sniffer.Formats;
 using Sniffer.Formats.Pcapng;
 using Sniffer.Maps;
@@ -14,12 +15,15 @@ internal sealed class Session : IDisposable
     /// <summary>The threads that a long file takes: one reads, one frames and pairs, one runs the sinks.</summary>
     public const int Stages = 3;
 
-    private readonly CancellationTokenSource _stop;
+    // A limit ends the reading, and what came before it is still wanted. After any other stop, a file's rest is not.
+    private readonly CancellationTokenSource _stop,
+        _abandon;
 
     public Session(ISource source, UnitMaps maps, CancellationToken stop)
     {
         (Source, Context) = (source, new Context(source.Info, maps, new Origin()));
-        _stop = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        _abandon = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        _stop = CancellationTokenSource.CreateLinkedTokenSource(_abandon.Token);
         foreach (
             (int unit, string name) in source.Info.Maps.Where(entry =>
                 maps.Infers && maps.Given.All(given => given.Unit != entry.Key)
@@ -45,7 +49,7 @@ internal sealed class Session : IDisposable
     /// <summary>Cancelled when it has been told to stop.</summary>
     public CancellationToken Stopping => _stop.Token;
 
-    public void Stop() => _stop.Cancel();
+    public void Stop() => _abandon.Cancel();
 
     /// <param name="sink">Takes the traffic, after the maps have overheard it.</param>
     /// <param name="recorder">The recorder among the sinks that is to keep undecided bytes too.</param>
@@ -62,15 +66,21 @@ internal sealed class Session : IDisposable
 
         ITrafficSink all = new FanOut(Context.Origin, Context.Maps, sink);
         bool isLimited = Count is not null || (Duration is not null && !byClock);
+        bool inStages = Source.IsLong && guard is null;
 
         // Reading ahead of a limit would report damage that lies beyond it.
         IChunkSink entrance =
-            !Source.IsLong || guard is not null ? Lead(all)
-            : isLimited ? Lead(new Relay(all))
-            : new ReadAhead(() => Lead(new Relay(all)));
+            !inStages ? Lead(all)
+            : isLimited ? Lead(new Relay(all, _abandon.Token))
+            : new ReadAhead(() => Lead(new Relay(all, _abandon.Token)), _abandon.Token);
+        ExceptionDispatchInfo? damage = null;
         try
         {
             Source.Run(entrance, Stopping);
+        }
+        catch (InputException problem) when (inStages)
+        {
+            damage = ExceptionDispatchInfo.Capture(problem);
         }
         finally
         {
@@ -78,11 +88,17 @@ internal sealed class Session : IDisposable
             entrance.OnEnd();
         }
 
+        // If the sinks were stopped first, only the reading ahead has come as far as the damage.
+        if (!_abandon.IsCancellationRequested)
+        {
+            damage?.Throw();
+        }
+
         IChunkSink Lead(ITrafficSink next)
         {
             if (isLimited)
             {
-                next = new Limiter(next, Count, byClock ? null : Duration, Stop);
+                next = new Limiter(next, Count, byClock ? null : Duration, _stop.Cancel);
             }
 
             if (byClock && Duration is { } duration)
@@ -100,6 +116,7 @@ internal sealed class Session : IDisposable
     {
         Source.Dispose();
         _stop.Dispose();
+        _abandon.Dispose();
     }
 
     private sealed class Deadline(TimeSpan length, Action stop) : ITrafficSink

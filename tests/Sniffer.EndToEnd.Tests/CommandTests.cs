@@ -173,6 +173,17 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void The_warning_that_a_long_file_is_cut_short_comes_last()
+    {
+        Child.Run(Child.SnifferPath, "capture", "demo", "--count", "5000", "-w", _folder["whole.pcapng"]);
+        string cut = _folder.Write("cut.pcapng", File.ReadAllBytes(_folder["whole.pcapng"])[..400_001]);
+
+        string errors = Child.Run(Child.SnifferPath, "decode", cut).Errors;
+
+        Assert.Matches("^[^\n]*read as[^\n]*\n[^\n]*cut short[^\n]*\n$", errors);
+    }
+
+    [Fact]
     public void A_drafted_map_passes_the_check()
     {
         Child.Sniffer("maps", "infer", "demo", "--unit", "1", "-o", _folder["draft.csv"]).Ends(0);

@@ -15,7 +15,7 @@ internal static class Digits
     /// <summary>Enough for any one number.</summary>
     public const int Room = 32;
 
-    private const uint NineDigits = 100_000_000;
+    private const uint HundredMillion = 100_000_000;
     private const ulong Zeros = 0x3030_3030_3030_3030;
 
     /// <summary>A double this large has no fraction, so adding it rounds, half to even.</summary>
@@ -24,7 +24,7 @@ internal static class Digits
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Write(Span<byte> room, ulong number)
     {
-        if (number >= NineDigits)
+        if (number >= HundredMillion)
         {
             return WriteLong(room, number);
         }
@@ -55,7 +55,7 @@ internal static class Digits
     {
         // In this range there is no exponent, and every product below is exact.
         float size = Math.Abs(number);
-        for (uint scale = 1; size is >= 0.001f and < 1e6f && scale <= NineDigits; scale *= 10)
+        for (uint scale = 1; size is >= 0.001f and < 1e6f && scale <= HundredMillion; scale *= 10)
         {
             double scaled = ((double)size * scale) + NoFraction - NoFraction;
             if ((float)(scaled / scale) == size)
@@ -64,7 +64,8 @@ internal static class Digits
                 int at = number < 0 ? 1 : 0;
                 room[0] = (byte)'-';
                 at += Write(room[at..], whole);
-                return at + WriteFraction(room[at..], (uint)(scaled - ((double)whole * scale)) * (NineDigits / scale));
+                return at
+                    + WriteFraction(room[at..], (uint)(scaled - ((double)whole * scale)) * (HundredMillion / scale));
             }
         }
 

@@ -118,7 +118,11 @@ internal sealed class Framer
         (_lastEnd, _notBefore) = (null, long.MinValue);
     }
 
-    public void Retune(LineSettings settings) => _timing.Retune(settings);
+    public void Retune(LineSettings settings)
+    {
+        _timing.Retune(settings);
+        _routine.Reconsider();
+    }
 
     /// <summary>Shows the undecided bytes as one noise record, without taking them out.</summary>
     public Frame? PeekPending()

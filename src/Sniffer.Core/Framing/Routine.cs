@@ -49,6 +49,9 @@ internal sealed class Routine(Window window, Timing timing, Habits habits, Recen
         };
     }
 
+    /// <summary>The line settings have changed, and with them what the pauses say.</summary>
+    public void Reconsider() => _foundAt = -1;
+
     /// <summary>Bytes that are still to come could make a better reading of this frame's bytes.</summary>
     public bool MayChange(in Candidate frame)
     {

@@ -5,9 +5,9 @@ using Sniffer.Sources;
 namespace Sniffer.Pairing;
 
 /// <summary>Hands a long file's traffic to a second thread, so that one core frames while another writes.</summary>
-internal sealed class Relay(ITrafficSink next) : ITrafficSink
+internal sealed class Relay(ITrafficSink next, CancellationToken abandon) : ITrafficSink
 {
-    private readonly Conveyor _conveyor = new("relay", () => new Receiver(next).Unpack);
+    private readonly Conveyor _conveyor = new("relay", () => new Receiver(next).Unpack, abandon);
     private long _lastRequest;
     private string? _server;
 
@@ -48,7 +48,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         (call.Outcome, call.HasReply) = (transaction.Outcome, transaction.Response is not null);
         if (transaction.Waited is { } waited)
         {
-            call.Length = 1;
+            call.HasWaited = true;
             _conveyor.Put([waited]);
         }
     }
@@ -94,15 +94,13 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
         _conveyor.Put(frame.ByteErrors);
     }
 
-    /// <summary>
-    /// A record's facts, bytes, reads and any line errors follow it. A transaction's <c>Length</c> is 1 if the time
-    /// that was waited follows.
-    /// </summary>
+    /// <summary>After it come a record's facts, bytes, reads and line errors, or the time that was waited.</summary>
     private struct Call
     {
         public Kind Kind;
         public Outcome Outcome;
-        public bool HasReply;
+        public bool HasReply,
+            HasWaited;
         public int Length,
             Reads;
     }
@@ -128,9 +126,7 @@ internal sealed class Relay(ITrafficSink next) : ITrafficSink
                         break;
                     case Kind.Transaction:
                         _transaction.Outcome = call.Outcome;
-                        _transaction.Waited = Conveyor.Take<long>(ref data, call.Length) is [var waited]
-                            ? waited
-                            : null;
+                        _transaction.Waited = call.HasWaited ? Conveyor.Take<long>(ref data, 1)[0] : null;
                         _transaction.Response = call.HasReply ? _frame : null;
                         sink.OnTransaction(_transaction);
                         break;

@@ -9,11 +9,17 @@ internal sealed class ReadAhead : IChunkSink
     private IChunkSink? _next;
 
     /// <param name="create">Makes the next stage, on the second thread.</param>
-    public ReadAhead(Func<IChunkSink> create) => _conveyor = new Conveyor("framing", () =>
-        {
-            IChunkSink next = _next = create();
-            return (data, objects) => Unpack(data, objects, next);
-        });
+    /// <param name="abandon">Drops what has been read ahead.</param>
+    public ReadAhead(Func<IChunkSink> create, CancellationToken abandon) =>
+        _conveyor = new Conveyor(
+            "framing",
+            () =>
+            {
+                IChunkSink next = _next = create();
+                return (data, objects) => Unpack(data, objects, next);
+            },
+            abandon
+        );
 
     private enum Kind : byte
     {

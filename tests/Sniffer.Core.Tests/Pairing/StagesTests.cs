@@ -135,6 +135,52 @@ public class StagesTests
         );
     }
 
+    [Fact]
+    public void A_stop_drops_what_was_read_ahead_and_the_damage_in_it()
+    {
+        byte[] sound = Heard.Record(new SimulatedSource(Demo.Switchboard(), Adapter.Exact, 600 * Nanos.Second));
+        using ISource file = Heard.Open([.. sound, .. Wire.Bytes("06000000 0D000000 00000000")]);
+        using var damageMet = new ManualResetEventSlim();
+        var source = new ScriptedSource(sink =>
+        {
+            try
+            {
+                file.Run(sink, default);
+            }
+            finally
+            {
+                damageMet.Set();
+            }
+        })
+        {
+            IsLong = true,
+        };
+        using var session = new Session(source, new UnitMaps(), default);
+        var heard = new Heard();
+
+        session.Run(
+            new FanOut(
+                heard,
+                new Calling(() =>
+                {
+                    Assert.True(damageMet.Wait(TimeSpan.FromMinutes(1)), "The queues must hold the whole file.");
+                    session.Stop();
+                })
+            )
+        );
+
+        Assert.InRange(heard.Records.Count, 1, Heard.From(sound).Records.Count / 5);
+        Assert.Equal(
+            Enumerable.Range(1, heard.Records.Count),
+            heard.Records.Select(record => (int)record.Facts.Number)
+        );
+    }
+
+    private sealed class Calling(Action action) : ITrafficSink
+    {
+        public void OnFrame(Frame frame) => action();
+    }
+
     private sealed class Failing : ITrafficSink
     {
         public void OnFrame(Frame frame)
