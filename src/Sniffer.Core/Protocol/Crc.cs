@@ -22,15 +22,13 @@ internal static class Crc
         ReadOnlySpan<ushort> table = Table.AsSpan(0, 256 * Slices);
         uint state = Initial;
         ReadOnlySpan<uint> words = MemoryMarshal.Cast<byte, uint>(bytes);
-        foreach (uint word in words)
+        foreach (uint stored in words)
         {
-            uint mixed = state ^ (BitConverter.IsLittleEndian ? word : BinaryPrimitives.ReverseEndianness(word));
-            state = (uint)(
-                table[768 + (byte)mixed]
-                ^ table[512 + (byte)(mixed >> 8)]
-                ^ table[256 + (byte)(mixed >> 16)]
-                ^ table[(byte)(mixed >> 24)]
-            );
+            // Only the first two bytes meet the state, so the other two look-ups need not wait for it.
+            uint word = BitConverter.IsLittleEndian ? stored : BinaryPrimitives.ReverseEndianness(stored),
+                ahead = (uint)(table[256 + (byte)(word >> 16)] ^ table[(byte)(word >> 24)]),
+                mixed = state ^ word;
+            state = ahead ^ table[768 + (byte)mixed] ^ table[512 + (byte)(mixed >> 8)];
         }
 
         foreach (byte next in bytes[(words.Length * Slices)..])
