@@ -5,7 +5,7 @@ using Sniffer.Formats;
 namespace Sniffer.Cli;
 
 /// <summary>Standard output, and the signals that end a run.</summary>
-internal static class Shell
+internal static partial class Shell
 {
     private const string OutputName = "standard output";
 
@@ -64,6 +64,14 @@ internal static class Shell
         return Console.OpenStandardOutput();
     }
 
+    /// <summary>A pipe holds 64 kB, so with much to print, writer and reader would mostly be waking each other.</summary>
+    public static void WidenPipe()
+    {
+        // F_SETPIPE_SZ, up to the usual limit. Anything but a pipe refuses it, which does no harm.
+        const int SetPipeSize = 1031;
+        _ = OperatingSystem.IsLinux() && Control(1, SetPipeSize, 1 << 20) > 0;
+    }
+
     public static Output OpenLines(Action failed, Delivery delivery = Delivery.Queued) =>
         new(OpenOutput(), OutputName, delivery) { Failed = failed };
 
@@ -86,6 +94,9 @@ internal static class Shell
         OutputFile.Write(path, force, System.Text.Encoding.UTF8.GetBytes(text));
         Messages.Say($"wrote {path}");
     }
+
+    [LibraryImport("libc", EntryPoint = "fcntl")]
+    private static partial int Control(int file, int command, int argument);
 
     private static void OnSignal(PosixSignalContext signal)
     {

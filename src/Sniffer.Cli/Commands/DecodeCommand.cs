@@ -44,6 +44,11 @@ internal static class DecodeCommand
         using Session session = request.Open(mustEnd: false);
         using Destination? destination = recording?.Open(session);
         Recorder? recorder = destination is null ? null : new Recorder(session.Info, destination, TimeProvider.System);
+        if (session.Source.IsLong)
+        {
+            Shell.WidenPipe();
+        }
+
         Delivery delivery =
             recorder is not null && session.Info.IsLive ? Delivery.Lossy
             : session.Source.IsLong && Environment.ProcessorCount <= Session.Stages ? Delivery.Direct
