@@ -91,7 +91,7 @@ internal static class MapsCommand
                         System.Text.Encoding.UTF8.GetString(
                             new ByteBuffer()
                                 .Put('{')
-                                .Put(JsonValue.Describe(point))
+                                .PutPoint(point)
                                 .Put(",\"type\":"u8)
                                 .PutJson(point.Type)
                                 .Put($",\"scale\":{point.Scale}}}\n")

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -7,30 +6,13 @@ using System.Text;
 namespace Sniffer.Formats;
 
 /// <summary>Bytes on their way out, binary or UTF-8. It grows as needed and is used again and again.</summary>
-internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
+internal sealed class ByteBuffer(int capacity = 256)
 {
     private byte[] _bytes = new byte[capacity];
 
     public int Length { get; set; }
 
     public Span<byte> Written => _bytes.AsSpan(0, Length);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<byte> GetSpan(int sizeHint = 0)
-    {
-        if (_bytes.Length - Length <= sizeHint)
-        {
-            Grow(sizeHint);
-        }
-
-        return _bytes.AsSpan(Length);
-    }
-
-    public Memory<byte> GetMemory(int sizeHint = 0)
-    {
-        GetSpan(sizeHint);
-        return _bytes.AsMemory(Length);
-    }
 
     public void Advance(int count) => Length += count;
 
@@ -77,14 +59,14 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     public ByteBuffer Put(ReadOnlySpan<char> text)
     {
-        int written = Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length)));
+        int written = Encoding.UTF8.GetBytes(text, Room(Encoding.UTF8.GetMaxByteCount(text.Length)));
         Length += written;
         return this;
     }
 
     public ByteBuffer Put32(uint littleEndian)
     {
-        BinaryPrimitives.WriteUInt32LittleEndian(GetSpan(4), littleEndian);
+        BinaryPrimitives.WriteUInt32LittleEndian(Room(4), littleEndian);
         Length += 4;
         return this;
     }

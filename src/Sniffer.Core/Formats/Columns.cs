@@ -7,7 +7,7 @@ internal static class Columns
     {
         if (count > 0)
         {
-            line.GetSpan(count)[..count].Fill((byte)' ');
+            line.Room(count).Fill((byte)' ');
             line.Advance(count);
         }
 

@@ -22,8 +22,7 @@ internal sealed class Dates(Clock clock)
             _second = second;
         }
 
-        // The leading 1 keeps the fraction's zeros, and makes room for the point.
-        output.Put(_text).PutNumber(Million + micros).Written[^7] = (byte)'.';
+        output.Put(_text).PutDecimals(micros, Million);
         return clock == Clock.Wall ? output.Put('Z') : output;
     }
 }

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Buffers.Text;
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -12,7 +11,7 @@ namespace Sniffer.Formats;
 /// </summary>
 internal static class Digits
 {
-    /// <summary>Enough for any one number.</summary>
+    /// <summary>Enough for a 64-bit integer or a float.</summary>
     public const int Room = 32;
 
     private const uint HundredMillion = 100_000_000;
@@ -26,7 +25,7 @@ internal static class Digits
     {
         if (number >= HundredMillion)
         {
-            return WriteLong(room, number);
+            return WriteAny(room, number);
         }
 
         ulong digits = Spread((uint)number);
@@ -69,7 +68,16 @@ internal static class Digits
             }
         }
 
-        return WriteRare(room, number);
+        return WriteAny(room, number);
+    }
+
+    /// <summary>The runtime's own way, for the rarer numbers.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static int WriteAny<T>(Span<byte> room, T number)
+        where T : IUtf8SpanFormattable
+    {
+        number.TryFormat(room, out int written, default, CultureInfo.InvariantCulture);
+        return written;
     }
 
     /// <summary>The eight digits of a number, one to a byte, the first lowest. Each step halves every group.</summary>
@@ -82,19 +90,5 @@ internal static class Digits
         ulong pairs = hundreds | ((fours - (hundreds * 100)) << 16);
         ulong tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
         return tens | ((pairs - (tens * 10)) << 8);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int WriteLong(Span<byte> room, ulong number)
-    {
-        Utf8Formatter.TryFormat(number, room, out int written);
-        return written;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int WriteRare(Span<byte> room, float number)
-    {
-        number.TryFormat(room, out int written, default, CultureInfo.InvariantCulture);
-        return written;
     }
 }

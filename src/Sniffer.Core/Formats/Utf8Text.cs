@@ -27,7 +27,7 @@ internal static class Utf8Text
 
     public static ByteBuffer PutNumber(this ByteBuffer output, in Value value)
     {
-        int written = value.FormatNumber(output.GetSpan(Value.LongestNumber));
+        int written = value.FormatNumber(output.Room(Value.LongestNumber));
         output.Advance(written);
         return output;
     }
@@ -85,9 +85,15 @@ internal static class Utf8Text
             step = unit / steps,
             rounded = (exact + (step / 2)) / step;
         (nanos < 0 && rounded > 0 ? output.Put('-') : output).PutNumber(rounded / steps);
+        return output.PutDecimals(rounded % steps, steps);
+    }
 
+    /// <summary>A point and a fraction of <paramref name="steps"/>, a power of ten, with all its zeros.</summary>
+    public static ByteBuffer PutDecimals(this ByteBuffer output, long fraction, long steps)
+    {
         // The leading 1 keeps the fraction's zeros, and makes room for the point.
-        output.PutNumber(steps + (rounded % steps)).Written[^(decimals + 1)] = (byte)'.';
+        int point = output.Length;
+        output.PutNumber(steps + fraction).Written[point] = (byte)'.';
         return output;
     }
 

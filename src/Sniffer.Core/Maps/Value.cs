@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Runtime.CompilerServices;
 using System.Text;
 using Sniffer.Formats;
 
@@ -57,11 +55,11 @@ internal record struct Value(Point Point, ValueState State, ulong Raw = 0, strin
             double number = Point.Scaled(Raw);
             return Point.Cells == 4 && float.IsFinite((float)number)
                 ? Digits.Write(utf8, (float)number)
-                : Format(number, utf8);
+                : Digits.WriteAny(utf8, number);
         }
 
         return Point.IsScaled ? FormatScaled(utf8)
-            : Point.Kind == PointKind.Signed && (long)Raw < 0 ? Format((long)Raw, utf8)
+            : Point.Kind == PointKind.Signed && (long)Raw < 0 ? Digits.WriteAny(utf8, (long)Raw)
             : Digits.Write(utf8, Raw);
     }
 
@@ -71,14 +69,9 @@ internal record struct Value(Point Point, ValueState State, ulong Raw = 0, strin
         return Encoding.ASCII.GetString(utf8[..FormatNumber(utf8)]);
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int Format<T>(T number, Span<byte> utf8)
-        where T : IUtf8SpanFormattable
-    {
-        number.TryFormat(utf8, out int written, default, CultureInfo.InvariantCulture);
-        return written;
-    }
-
     private readonly int FormatScaled(Span<byte> utf8) =>
-        Format(((Point.Kind == PointKind.Signed ? (long)Raw : (decimal)Raw) * Point.Scale) + Point.Offset, utf8);
+        Digits.WriteAny(
+            utf8,
+            ((Point.Kind == PointKind.Signed ? (long)Raw : (decimal)Raw) * Point.Scale) + Point.Offset
+        );
 }
